@@ -57,6 +57,34 @@ def test_crisis_weights_that_add_up_to_about_the_tail(risks, level, truth, round
     assert replace(bound, limit=false, attained=false, exact=True).verify().failed
 
 
+@pytest.mark.parametrize(
+    ("apart", "weights", "level"),
+    [
+        (16, (0.003, 0.007), 0.99),
+        *(
+            pytest.param(apart, weights, level, marks=pytest.mark.slow)
+            for apart in (13, 16, 30)
+            for weights, level in (((0.002, 0.003), 0.995), ((0.05, 0.05), 0.9))
+        ),
+    ],
+)
+def test_crisis_weights_that_add_up_to_just_the_tail(apart, weights, level):
+    """Makarov's bound, with the first risk at x and the tails balanced free of the weights."""
+
+    def beyond(x, weight):
+        return (1 - weight) * stats.norm.sf(x) - weight * stats.norm.cdf(x - apart)
+
+    def total(x, one, other):
+        return x + optimize.brentq(lambda y: beyond(x, one) + beyond(y, other), -9, apart + 9)
+
+    grid = np.linspace(3.5, apart - 3.5, 60)
+    truth = min(total(x, *pair) for x in grid for pair in (weights, weights[::-1]))
+    risks = [f"mixture(normal(0,1), normal({apart},1), {weight})" for weight in weights]
+    bound = xlra.worst_var(risks, level)
+    assert holds(bound, truth, 1e-3)
+    assert bound.verify()
+
+
 def test_windows_at_which_a_search_stopped_are_not_taken_for_the_optimum():
     """They prove the limit 36.137, but no rows come near it, and no optimum is proven there."""
     risks, tail = Risks(as_portfolio(CALM_OR_CRISIS)), Tail(0.99, upper=True)

@@ -18,7 +18,7 @@ from xlra.bounding.attain.discretisation import LawDiscretisation
 from xlra.bounding.checker.certificate import SumOfRisks
 from xlra.bounding.checker.rows import es_of_joint_bell
 from xlra.bounding.limits.es import es_limit
-from xlra.bounding.limits.var import EQUAL_LOANS, Limit, var_limit
+from xlra.bounding.limits.var import EQUAL_LOANS, ON_A_KNIFE_EDGE, Limit, var_limit
 from xlra.bounding.problem.loans import taking_turns
 from xlra.bounding.problem.risks import Risks
 from xlra.bounding.problem.tail import WHOLE, Tail
@@ -92,6 +92,9 @@ class LeastTotal(Question):
     def programmed(self, limit: Limit, attained: Attained, effort: Effort) -> Sides:
         from xlra.bounding.program.var import close_var
 
+        # The program's weights are rounded by more than such a limit can bear.
+        if limit.method == ON_A_KNIFE_EDGE:
+            return None, None
         return close_var(self.risks, self.tail, limit.value, attained, effort)
 
     @property

@@ -4,7 +4,7 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import integrate, special, stats
+from scipy import integrate, optimize, special, stats
 
 from tests.marginals.laws import CONTINUOUS, COUNTS
 from xlra import InputError
@@ -171,3 +171,16 @@ def test_a_mixture_takes_any_risk():
 def test_a_measure_refuses_a_percentage(risk, measure):
     with pytest.raises(InputError, match=r"write 0\.995"):
         getattr(marginal(risk), measure)(99.5)
+
+
+@pytest.mark.parametrize(("level", "weight"), [(0.9, 0.1), (0.99, 0.01), (0.995, 0.005)])
+def test_a_level_that_meets_the_weights_falls_where_the_two_tails_balance(level, weight):
+    def balance(x):
+        return stats.norm.logsf(x) + math.log(level / weight) - stats.norm.logcdf(x - 30)
+
+    law = marginal(f"mixture(normal(0, 1), normal(30, 1), {weight})")
+    truth = optimize.brentq(balance, 10, 20, xtol=1e-13)
+    assert law.var(level) == pytest.approx(truth, rel=1e-12)
+    assert law.flipped().var(weight) == pytest.approx(-truth, rel=1e-12)
+    beside = weight + 1e-13
+    assert law.upper_quantile(beside) == pytest.approx(stats.norm.isf((beside - weight) / level))

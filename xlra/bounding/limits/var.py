@@ -19,6 +19,7 @@ AIMED_GAP, EXACT_GAP = 1e-11, 1e-8
 ONE_RISK = "one risk, so no dependence"
 EQUAL_LOANS = "equal steps taken in turn"
 TWO_RISKS = "two risks in opposite order"
+ON_A_KNIFE_EDGE = f"{TWO_RISKS}, where the least change of level moves the bound"
 _CONVOLUTION = "convolution bound"
 _MONOTONE = f"{_CONVOLUTION}, sharp for monotone densities"
 
@@ -124,10 +125,12 @@ def _searched(risks: Risks, tail: Tail, precision: float) -> tuple[float, Event]
 def _of_two(risks: Risks, tail: Tail) -> Limit:
     one, other = risks.varying
     scale = allowed_gap(0.0, risks.spread, 1.0)
-    total, gap, start = pair.least_total(one, other, tail, scale, AIMED_GAP)
+    total, gap, own = pair.least_total(one, other, tail, scale, AIMED_GAP)
     value, starts = total + tail.sign * risks.constant, np.zeros(len(risks))
-    starts[risks.ranges[risks.law_of] > 0] = start, tail.mass - start
+    starts[risks.ranges[risks.law_of] > 0] = own
     proof = Windows(tail.mass, 0.0, starts)
+    if gap is None:
+        return Limit(value, False, ON_A_KNIFE_EDGE, proof=proof)
     return Limit(value, is_exact(gap, value, risks), TWO_RISKS, proof=proof, gap=gap)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from xlra.bounding.problem.shortfall import Cells, Shortfall
-from xlra.bounding.problem.tail import Tail
+from xlra.bounding.problem.tail import Tail, probability_noise
 from xlra.core.arrays import Floats
 from xlra.engine.envelope import envelopes
 from xlra.marginals import Marginal, Stack
@@ -17,6 +17,8 @@ _MAX_OPEN_CELLS = 512
 _MAX_STRETCHES = 24
 # Enough to find an atom's edge to the last digit.
 _ROUNDS = 14
+_MOST_NOISE = 1e-10  # relative to the probability beyond the level
+_MOST_DRIFT = 1e-8  # relative to the total
 
 
 def _cut(starts: Floats, ends: Floats) -> Floats:
@@ -25,20 +27,42 @@ def _cut(starts: Floats, ends: Floats) -> Floats:
 
 def least_total(
     one: Marginal, other: Marginal, tail: Tail, scale: float, aim: float
-) -> tuple[float, float, float]:
-    """Makarov's limit on the tail's least total, by branch and bound.
+) -> tuple[float, float | None, Floats]:
+    """Makarov's limit on the tail's least total.
 
-    Returns the least total found in opposite order, how much lower the true one can be, and the
-    first risk's distance from its top. ``aim`` is the wanted gap, relative to at least ``scale``.
+    Returns the least total found in opposite order, how much lower the true one can be, and each
+    risk's distance from its top. ``aim`` is the wanted gap, relative to at least ``scale``. The gap
+    is ``None`` where a nearly empty stretch of a law puts it beyond the digits of a probability.
     """
+    noise = min(float(probability_noise(tail.mass)), _MOST_NOISE * min(tail.level, 1 - tail.level))
+
+    def solved(mass: float) -> tuple[float, float, Floats, bool]:
+        total, gap, start = _branch_and_bound(one, other, tail, mass, scale, aim)
+        starts = np.array([start, mass - start])
+        # Both points lie past the edge of any atom, so only a nearly empty stretch parts them.
+        inward = np.minimum(starts[:, None] + noise * np.array([2, 4]), 1.0)
+        with np.errstate(invalid="ignore"):
+            drift = np.abs(np.diff(tail.values(Stack([one, other]), inward))).max()
+        return total, gap, starts, bool(drift > _MOST_DRIFT * max(abs(total), scale))
+
+    total, gap, starts, drifts = solved(tail.mass)
+    if drifts:
+        # The total hangs on the level's last digits, so give the limit the benefit of them.
+        total, gap, starts, drifts = solved(tail.mass - noise)
+    return total, None if drifts else gap, starts
+
+
+def _branch_and_bound(
+    one: Marginal, other: Marginal, tail: Tail, mass: float, scale: float, aim: float
+) -> tuple[float, float, float]:
     first, second = Stack([one]), Stack([other])
-    edges = tail.mass * _FIRST_EDGES[None]
+    edges = mass * _FIRST_EDGES[None]
     limit = floor = np.inf
     start = 0.0
     for round_ in range(_ROUNDS):
         # The two distances must add up to the mass exactly, even where it is next to 1.
-        rest = tail.mass - np.minimum(edges, tail.mass).reshape(1, -1)
-        t = tail.mass - rest
+        rest = mass - np.minimum(edges, mass).reshape(1, -1)
+        t = mass - rest
         falling = tail.values_before(first, t).reshape(edges.shape)
         rising = tail.values_before(second, rest).reshape(edges.shape)
         if (totals := falling + rising).min() < limit:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +20,7 @@ from xlra.marginals.transforms.stack import Stack
 
 _BATCH_CELLS = 2**18
 _LONG = 2**11  # from this many probabilities on, the quantiles are interpolated
+_NEAR_EDGE = 1e-5
 _NARROW, _AGREED = 2e-3, 1e-12
 _GAUSS_POINTS = 0.5 + math.sqrt(0.15) * np.array([[-1.0], [0.0], [1.0]])
 
@@ -145,7 +147,46 @@ class Mixture(Halved):
         def miss(x: Floats, cases: Ints) -> Real:
             return sign * np.log(self._beyond(x, upper) / target[cases])
 
-        return least_root(miss, parts.min(axis=0), parts.max(axis=0))
+        low, high, x = parts.min(axis=0), parts.max(axis=0), np.empty(p.size)
+        edges = np.cumsum(self.weights[self._from_end(upper)])
+        place = np.searchsorted(edges, p * (1 - _NEAR_EDGE))
+        near = edges[place] <= p * (1 + _NEAR_EDGE)
+        if not near.any():
+            return least_root(miss, low, high)
+        x[~near] = self._invert(p[~near], upper)
+        lacking = (target - edges[place])[near]
+        if self._continuous:  # a level that was typed to meet the weights does meet them
+            lacking[np.abs(lacking) <= slack(p[near])] = 0.0
+        x[near] = least_root(self._balance(place[near], lacking, upper), low[near], high[near])
+        return x
+
+    @cached_property
+    def _by_median(self) -> Ints:
+        return np.argsort(self._stack.quantile(0.5).ravel(), kind="stable")
+
+    def _from_end(self, upper: bool) -> Ints:
+        return self._by_median[::-1] if upper else self._by_median
+
+    def _balance(
+        self, last: Ints, lacking: Floats, upper: bool
+    ) -> Callable[[Floats, Ints], Floats]:
+        """The miss, where the components up to ``last`` have nearly all the probability wanted.
+
+        Between components that lie far apart, what decides the quantile is lost in rounding beside
+        their weights. So what the outer ones leave behind is set against what the others bring.
+        """
+        order = self._from_end(upper)
+        weights, outer = self.weights[order], np.arange(order.size)[:, None] <= last
+
+        def miss(x: Floats, cases: Ints) -> Floats:
+            below, above = self._stack.cdf(x[None, :])[order], self._stack.sf(x[None, :])[order]
+            behind, beyond = (below, above) if upper else (above, below)
+            left = weights @ (behind * outer[:, cases]) + np.maximum(lacking[cases], 0.0)
+            brought = weights @ (beyond * ~outer[:, cases]) + np.maximum(-lacking[cases], 0.0)
+            ratio = np.log(left / brought if upper else brought / left)
+            return np.where(left == brought, 1.0, ratio)
+
+        return miss
 
     def _window(self, s: Real, t: Real, upper: bool) -> Real:
         return self._batched(lambda s, t: self._flat_window(s, t, upper), s, t)
