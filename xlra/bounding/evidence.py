@@ -1,6 +1,10 @@
 """What stands behind a bound: the rows that attain it, and its certificate."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,8 +16,20 @@ from xlra.bounding.questions import Question
 from xlra.bounding.results.bound import Bound
 from xlra.core.arrays import Floats
 
+_AT_HAND: ContextVar["WeakKeyDictionary[Rows, Attained] | None"] = ContextVar("rows", default=None)
 
-@dataclass(frozen=True)
+
+@contextmanager
+def keeping_rows() -> Iterator[None]:
+    """Within this, a bound that is solved and then verified is rearranged only once."""
+    token = _AT_HAND.set(WeakKeyDictionary())
+    try:
+        yield
+    finally:
+        _AT_HAND.reset(token)
+
+
+@dataclass(frozen=True, eq=False)
 class Rows:
     """The way to a dependence. It is found again on request, so that a result holds no large
     matrix; only the linear program's few rows are ``kept``."""
@@ -25,12 +41,19 @@ class Rows:
     kept: Attained | None = None
 
     def find(self) -> Attained:
+        found = self._searched()
+        if (at_hand := _AT_HAND.get()) is not None:
+            at_hand[self] = found
+        return found
+
+    def _searched(self) -> Attained:
         if self.by_theorem:
             return self.question.near_theorem(self.target, self.effort)
         return self.kept or self.question.rearranged(self.target, self.effort)
 
     def coupling(self) -> tuple[Floats, Floats]:
-        columns, weights = self.find().build()
+        at_hand = _AT_HAND.get()
+        columns, weights = ((at_hand and at_hand.pop(self, None)) or self._searched()).build()
         columns *= self.question.sign
         return self.question.risks.as_given(columns), weights
 

@@ -16,7 +16,6 @@ from xlra.bounding.attain import couplings as attain
 from xlra.bounding.attain.couplings import Attained, Effort
 from xlra.bounding.attain.discretisation import LawDiscretisation
 from xlra.bounding.checker.certificate import SumOfRisks
-from xlra.bounding.checker.rows import es_of_joint_bell
 from xlra.bounding.limits.es import es_limit
 from xlra.bounding.limits.var import EQUAL_LOANS, ON_A_KNIFE_EDGE, Limit, var_limit
 from xlra.bounding.problem.loans import taking_turns
@@ -125,11 +124,6 @@ class BestEs(Question):
         found = attain.least_es_of_laws(self.risks, self.level, limit, effort)
         # With hardly any range, the rearrangement's cautious value may be the higher.
         return found if effort.uniform or found.value < comonotonic.value else comonotonic
-
-    def near_theorem(self, limit: Limit, effort: Effort) -> Attained:
-        """A joint normal or t distribution is evidence enough, so a plain grid will do for rows."""
-        plain = es_of_joint_bell(self.risks.varying, self.level) is not None
-        return super().near_theorem(limit, replace(effort, uniform=plain))
 
     def programmed(self, limit: Limit, attained: Attained, effort: Effort) -> Sides:
         from xlra.bounding.program.es import close_es

@@ -6,6 +6,8 @@ import numpy as np
 
 from xlra.core.arrays import Floats
 
+_QUICKLY_SORTED = 2048
+
 
 def nth_largest(totals: Floats, place: int) -> float:
     """Counted from 1, and kept within the rows. Reorders ``totals``."""
@@ -23,11 +25,22 @@ def tail_mean(totals: Floats, tail_rows: float) -> float:
 
 def weighted_var_and_es(values: Floats, weights: Floats, tail: float) -> tuple[float, float]:
     """The value at which the weights, taken from the top, reach ``tail``, and the mean beyond."""
-    order = np.argsort(-values, kind="stable")
-    boundary = min(int(np.searchsorted(np.cumsum(weights[order]), tail)), order.size - 1)
-    var, above = float(values[order[boundary]]), order[:boundary]
+    near, own, left = values, weights, tail
+    # Halving the values around the boundary is much quicker than sorting them all.
+    while near.size > _QUICKLY_SORTED:
+        high = near > np.sort(near[:: near.size // 64])[32]
+        if not high.any():
+            break
+        if (above := float(np.sum(own * high))) < left:
+            high, left = ~high, left - above
+        places = np.flatnonzero(high)
+        near, own = near[places], own[places]
+    order = np.argsort(-near, kind="stable")
+    boundary = min(int(np.searchsorted(np.cumsum(own[order]), left)), order.size - 1)
+    var = float(near[order[boundary]])
+    beyond = np.flatnonzero(values > var)
     with np.errstate(invalid="ignore"):
-        return var, var + float(np.sum(weights[above] * (values[above] - var))) / tail
+        return var, var + float(np.sum(weights[beyond] * (values[beyond] - var))) / tail
 
 
 def two_point_law(

@@ -3,6 +3,8 @@
 import numpy as np
 
 from xlra.core.arrays import Floats, Ints
+from xlra.engine.sorting import sort_rows
+from xlra.engine.threads import over_columns
 
 
 def rows_by_rank(scores: Floats) -> Ints:
@@ -17,6 +19,7 @@ def rows_by_rank(scores: Floats) -> Ints:
     bits = scores.view(np.int64)
     bits &= ~mask
     bits |= np.arange(size)
-    scores.sort(axis=-1)
+    lines = scores.reshape(-1, size)
+    over_columns(lambda first, stop: sort_rows(lines[first:stop]), *lines.shape)
     bits &= mask
     return bits

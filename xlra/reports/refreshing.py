@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import cast
 
 from xlra.bounding.checker.verdict import Verification
+from xlra.bounding.evidence import keeping_rows
 from xlra.core.display.progress import report as report_step
 from xlra.core.errors import InputError
 from xlra.core.warnings import gathering_warnings
@@ -180,7 +181,7 @@ def refresh(book: Book, *, progress: Progress | None = None, folder: Folder = No
     kind = kind_of(inputs)
     template = _template(kind)
     contents = ledger.Ledger.of(book)
-    with gathering_warnings() as warned:
+    with gathering_warnings() as warned, keeping_rows():
         with inputs.faults.collect():
             case = template.read(inputs)
         settings = record.read_settings(inputs)

@@ -9,6 +9,7 @@ import numpy as np
 from xlra.bounding.attain.discretisation import MAX_CELLS, BlockDiscretisation, Discretisation
 from xlra.core.arrays import Flags, Floats, Ints
 from xlra.engine.arrangement import Arrangement
+from xlra.engine.sorting import sort_keys
 from xlra.engine.sweep import part_rows
 from xlra.engine.threads import over_columns
 
@@ -17,6 +18,7 @@ _LEAST_ROW_BUDGET = 2**15
 # Below this size, halving every row costs next to nothing and keeps all rows equally likely.
 _CHEAP_CELLS = 2**16
 _SPARE_ROWS = 512
+_ROW_BITS = MAX_CELLS.bit_length() - 1
 _ALL = slice(None)
 _GROWTH_BEFORE_GIVING_UP = 2**18
 
@@ -69,8 +71,11 @@ class Refinement:
         cheap = self.is_uniform and rows * self.discretised.risks < _CHEAP_CELLS
         if self._uniform or cheap or wanted >= rows:
             return np.ones(rows, bool)
-        keep = np.zeros(rows, bool)
-        keep[np.argsort(-urgency, kind="stable")[:wanted]] = True
+        # Only the most urgent of the others need sorting.
+        keep, others = urgency > 0, np.flatnonzero(~(urgency > 0))
+        calm = -urgency[others]
+        near = ~(calm > np.partition(calm, _SPARE_ROWS)[_SPARE_ROWS])
+        keep[others[near][np.argsort(calm[near], kind="stable")[:_SPARE_ROWS]]] = True
         return keep
 
     def split(self, keep: Flags) -> bool:
@@ -124,8 +129,11 @@ class Refinement:
             return columns, np.full(columns.shape[1], self.row_probability)
         sets, blocks = self._row_sets(), []
         for rows in sets:
-            ranked = np.argsort(rows.cells, axis=1)
-            cells = np.take_along_axis(rows.cells, ranked, axis=1)[column_of]
+            # A row's number rides in the bits below its cell's, as sorting beats argsort.
+            keys = rows.cells << _ROW_BITS | np.arange(rows.cells.shape[1])
+            for own in keys:
+                sort_keys(own)
+            ranked, cells = keys & (MAX_CELLS - 1), (keys >> _ROW_BITS)[column_of]
             blocks.append(np.empty(cells.shape))
             values = (values_of or self._values_of)(cells, rows.splits)
             np.put_along_axis(blocks[-1], ranked[column_of], values, axis=1)

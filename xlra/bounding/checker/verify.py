@@ -105,6 +105,10 @@ class Case:
         require(self.within(value, self.proven, 2 * margin), passes)
         if self.capital is not None and self.event_chance(value) <= LEAST_CHANCE:
             return True, "No dependence does less, so it needs no rows.", margin
+        if self.is_es and self.sign < 0 and self.certificate.by_theorem:
+            bell = rows.es_of_joint_bell([self.laws[i] for i in self.varying], self.bound.level)
+            if bell is not None and self.within(value, bell + self.constant, margin):
+                return True, f"A joint normal or t distribution reaches {value:.10g}.", margin
         if (mass := self.certificate.rows_mass) is None:
             known = self.certificate.knowledge or "this method"
             return None, f"There is no check that rows agree with {known}.", None
@@ -122,10 +126,6 @@ class Case:
         if self.within(wanted, reached, allowed):
             return True, f"{found}.", margin
         require(self.certificate.by_theorem, f"{found}, not {wanted:.10g}.")
-        varying = [self.laws[place] for place in self.varying]
-        bell = rows.es_of_joint_bell(varying, self.bound.level) if self.is_es else None
-        if bell is not None and self.within(value, bell + self.constant, margin):
-            return True, f"{found}. A joint normal or t distribution reaches {value:.10g}.", margin
         # Finitely many rows need not reach a theorem's value, but only their width may be to blame.
         # Each risk's outermost cell uses up a whole row, which tells where the risks are many.
         near = max(self.certificate.tol, NEARNESS, min(len(self.laws) / count, 10 * NEARNESS))
