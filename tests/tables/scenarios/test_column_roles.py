@@ -157,3 +157,48 @@ def test_probabilities_under_any_header_are_weights():
 def test_a_lone_w_may_be_weights():
     assert "--role w=weight" in said(read(beside("w", (LOSSES[::-1, 0] / 7).tolist())))
     assert "weight" not in said(read([["x", "y", "w"], *ROWS]))
+
+
+SORTED = np.sort(LOSSES, axis=0).round()
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "is_risk"),
+    [
+        ("Marine", [0] * (N - 1) + [565], True),
+        ("Time", np.sort(OTHER).tolist(), True),
+        ("Draw", np.sort(OTHER).round().tolist(), True),
+        ("Time", [n / 12 for n in COUNT], False),
+        ("Month", [12 * n for n in COUNT], False),
+    ],
+)
+def test_order_shows_nothing_where_every_column_is_sorted(header, cells, is_risk):
+    rows = [[*row, cell] for row, cell in zip(SORTED.tolist(), cells, strict=True)]
+    assert list(read([[*NAMES, header], *rows]).portfolio.names) == NAMES + [header] * is_risk
+
+
+def test_a_sorted_risk_with_ties_beside_quarters_is_no_column_of_trials():
+    ties = np.sort(np.random.default_rng(0).integers(1, 30, N)).tolist()
+    rows = [
+        [n % 4 + 1, *row, tie] for n, row, tie in zip(COUNT, SORTED.tolist(), ties, strict=True)
+    ]
+    assert len(read([["Quarter", *NAMES, "Marine"], *rows]).portfolio) == 4
+
+
+def test_amounts_with_cents_under_the_name_of_a_time_stay_a_risk():
+    amounts = np.random.default_rng(0).uniform(0, 47, N).round(2).tolist()
+    assert "Month" in read(beside("Month", amounts, 3)).portfolio.names
+
+
+def test_the_roles_of_empty_rows_can_be_given_back():
+    rows = [NAMES, *(line for row in ROWS for line in (row, [None] * 3))]
+    roles = {role.name or role.place: role.role for role in read(rows).roles}
+    assert any(place.endswith(" more") for place in roles)
+    assert_clean(read(rows, roles=roles))
+
+
+def test_a_column_of_one_whole_number_beside_a_count():
+    rows = [["Durchlauf", "Fire", "Flood"], *([n, OTHER[n - 1], None] for n in COUNT)]
+    rows[1][2] = 7
+    with refusal('"Flood"', "ends after 1"):
+        read(rows)

@@ -69,7 +69,9 @@ _NO_NUMBER = Readings(None, None)
 def _tidied(text: str) -> str:
     if not text.isascii():
         text = text.translate(_SPELLINGS)
-    return " ".join(_CURRENCY.sub(_drop_at_edge, text, count=1).split())
+    if text.strip("0123456789.,-"):  # the search is slow, and plain figures need none
+        text = _CURRENCY.sub(_drop_at_edge, text, count=1)
+    return " ".join(text.split())
 
 
 def _drop_at_edge(currency: re.Match[str]) -> str:

@@ -110,6 +110,8 @@ class Reading:
         self.notes.append(text)
 
     def assign(self, name: str, place: str, role: str, reason: str) -> None:
+        if self._given.get(choice(place)) == role:  # such as "row 4 and 298 more", given back
+            self.matched.add(choice(place))
         self.roles.append(Role(name, place, role, reason, self.source))
 
     def leave_out(self, name: str, place: str, reason: str, role: str = "ignore") -> None:

@@ -175,8 +175,9 @@ def _check_unnamed_trials(plan: Plan, reading: Reading) -> None:
     if any(column.is_unique for column in plan.having("trial") if column.header):
         return
     labelled = len(texts) == 1 and len(numeric) == 2 and 4 * texts[0].kinds < len(texts[0].rows)
+    undated = [column for column in numeric if plan.role(column) != "date"]
     for column in free:
-        if plan.role(column) in ("risk", "trial") and _repeats_trials(column, numeric, labelled):
+        if plan.role(column) in ("risk", "trial") and _repeats_trials(column, undated, labelled):
             codes = [c for c in numeric if c is not column and holds_few_codes(c)]
             names = texts + codes if len(texts + codes) == 1 else []
             told = {column.name: "trial"} | {name.name: "name" for name in names}

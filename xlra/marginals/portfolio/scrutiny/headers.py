@@ -102,6 +102,7 @@ OF_TIME = Mention(
     r"day|week|month|quarter|hour|date|dt|when|occur\w*|reported|inception|"
     "effective|valuation|closing|jour|tag"
 )
+OF_WHOLE_UNITS = Mention("week|month|quarter")
 OF_COUNT = Mention(
     r"counts?|cnt|number|num|nb|no of|anzahl|nombre|n (claims|events)|n(claims|events)|"
     r"(claims?|events?) (frequency|freq)|^freq(uency)?$"

@@ -34,6 +34,7 @@ _NAMED_AMOUNTS = Verdict("risk", "it is named like a label but holds amounts", "
 
 _FEWEST_COUNTED, _SURELY_COUNTED = 5, 100
 _JUDGED = 200
+_CYCLES = 1, 12, 24, 365  # of a time with a fraction: in years, months, hours or days
 _UNIX_TIMES = 1e8, 1e19
 
 
@@ -77,7 +78,7 @@ class _Table:
         header, values = self.headers[at], self.columns[at]
         if verdict := self._as_weights(at):
             return verdict
-        if (header in words.DATE or header in words.OF_TIME) and self._tells_time(at):
+        if (header in words.DATE or header in words.OF_TIME) and self._tells_time(at, leads):
             return DATES
         if header in words.OF_TRIALS and shapes.numbers_rows(values):
             return COUNTS
@@ -91,23 +92,35 @@ class _Table:
             return CODES
         return self._by_values(at, leads)
 
-    def _tells_time(self, at: int) -> bool:
+    def _is_in_turn(self, at: int, leads: bool) -> bool:
+        """Whether the rows are in this column's order, as opposed to all columns being sorted."""
+        values = self.columns[at]
+        return shapes.ordered(values) and (
+            self._stands_out(at)
+            or shapes.in_equal_steps(values)
+            or (leads and shapes.evenly_spread(values))
+        )
+
+    def _tells_time(self, at: int, leads: bool) -> bool:
         values, named = self.columns[at], self.headers[at] in words.DATE
         if shapes.within(values, SERIAL_DATES):
             in_turn = shapes.ordered(values) or shapes.evenly_spread(values)
             whole = shapes.all_whole(values)
             return (in_turn or whole) if named else (in_turn and whole)
         if not shapes.all_whole(values):
-            in_year = shapes.within(values, (0, 366)) and shapes.evenly_spread(values, 0.25)
-            in_turn = shapes.ordered(values) and (
-                shapes.evenly_spread(values) or self._stands_out(at)
+            fills_a_cycle = shapes.evenly_spread(values, 0.25) and any(
+                shapes.within(values, (0, end + (end > 1))) and np.ptp(values) > 0.75 * end
+                for end in _CYCLES
             )
-            return named and (in_turn or in_year)
+            fills_a_cycle &= self.headers[at] not in words.OF_WHOLE_UNITS
+            return named and (
+                self._is_in_turn(at, leads) or fills_a_cycle or shapes.within(values, YEARS)
+            )
         if shapes.in_calendar(values):
             return True
         if named and (values.max() < 60 or np.mean(values == 0) < 0.2):
             spans = (0, 366), YEARS, _UNIX_TIMES
-            return shapes.ordered(values) or any(shapes.within(values, ends) for ends in spans)
+            return self._is_in_turn(at, leads) or any(shapes.within(values, s) for s in spans)
         in_year = len(values) >= CONVINCING and shapes.within(values, (0, 366))
         return in_year and not shapes.constant(values) and shapes.evenly_spread(values, 0.25)
 
@@ -126,7 +139,7 @@ class _Table:
         trial = header in words.TRIAL or header in words.YEAR
         label = CODES if identifier and not trial and kinds < len(values) else COUNTS
         even = shapes.evenly_spread(values, 0.25)
-        if shapes.ordered(values) and (even or dense or self._stands_out(at) or trial):
+        if shapes.ordered(values) and (dense or (trial and leads) or self._is_in_turn(at, leads)):
             return label
         if (
             (dense and (even or trial))
@@ -136,9 +149,12 @@ class _Table:
             return label
         if not (trial or identifier):
             return label if even and np.ptp(values) <= 2 * len(values) else _NAMED_AMOUNTS
-        if even or shapes.is_codes(values):
-            return label
         alone_whole = not all(map(shapes.all_whole, self._others(at)))
+        # Among risks that are whole numbers too, a label must look the part more closely.
+        if (even and (leads or alone_whole or shapes.is_uniform(values))) or shapes.is_codes(
+            values
+        ):
+            return label
         compound = len(words.words_of(header)) > 1 or (identifier and len(header) > 4)
         if compound and (alone_whole or values.std() >= 0.25 * np.ptp(values)):
             return label

@@ -240,7 +240,9 @@ class _Review:
             if len(self.names) > MOST_SOLVED or not shapes.ordered(values):
                 continue
             steps, slack = np.diff(values), 4 * self.relations.slack[at].max()
-            for other in range(len(self.names)) if steps.std() > 5 * slack else ():
+            # A loss that is 0 until its last row or two would pass for a running total.
+            moving = steps.std() > 5 * slack and np.count_nonzero(steps) > 2
+            for other in range(len(self.names)) if moving else ():
                 added = self.columns[other][1:]
                 if abs(steps[0] - added[0]) <= slack and np.abs(steps - added).max() <= slack:
                     self.totals.add(at)

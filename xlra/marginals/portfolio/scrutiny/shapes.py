@@ -49,10 +49,25 @@ def evenly_spread(values: Floats, deviation: float = 0.2) -> bool:
     return bool(centred and values.std() >= deviation * width)
 
 
+def is_uniform(values: Floats) -> bool:
+    """By Kolmogorov's test at about 0.1%, which is stricter than `evenly_spread` on many values."""
+    some = np.sort(values[spread(len(values), 200)])
+    even = np.linspace(some[0], some[-1], len(some))
+    allowed = 2 / len(some) ** 0.5 * np.ptp(some)
+    return bool(np.abs(some - even).max() <= allowed)
+
+
+def in_equal_steps(values: Floats) -> bool:
+    """To within rounding, and with a few steps of another size."""
+    steps = np.diff(values[:2000])
+    usual = float(np.median(steps)) if len(steps) > 1 else 0.0
+    return bool(usual and np.mean(np.abs(steps / usual - 1) < 0.12) >= 0.9)
+
+
 def is_count(whole: Floats) -> bool:
     """Whether these are 1, 2, 3 and so on, with a few missing, or in another order."""
     if ordered(whole):
-        return bool(np.mean(np.abs(np.diff(whole)) == 1) >= 0.9)
+        return len(whole) > 1 and bool(np.mean(np.abs(np.diff(whole)) == 1) >= 0.9)
     if len(whole) < CONVINCING or not within(whole, (0, len(whole))):
         return False
     return bool(np.ptp(whole) == len(whole) - 1) and distinct_count(whole) == len(whole)
