@@ -28,7 +28,9 @@ def compare(folder: Path, decimals: int | None) -> Iterator[Row]:
     digits = "all digits" if decimals is None else f"{decimals} decimals"
     large = write_losses(folder / "large.csv", ROWS, decimals)
     small = write_losses(folder / "small.csv", ROWS // 10, decimals)
-    ours, theirs = (best_time(partial(read, large)) for read in (read_file, pd.read_csv))
+    # In turns, so that neither alone meets a slow spell or the disk still writing the file.
+    reads = [partial(read, large) for read in (read_file, pd.read_csv)]
+    ours, theirs = np.min([[best_time(read, 1) for read in reads] for _ in range(7)], axis=0)
     yield Row(
         f"Read a 2,500,000 x 6 CSV ({digits}): time over pandas.read_csv",
         ours / theirs,

@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import linecache
 import pkgutil
 import re
 import shlex
@@ -66,7 +67,11 @@ def test_commands(page):
 
 
 def test_docstring_examples():
-    results = [doctest.testmod(importlib.import_module(m), optionflags=OPTIONS) for m in MODULES]
+    finder, runner = doctest.DocTestFinder(), doctest.DocTestRunner(optionflags=OPTIONS)
+    found = [test for name in MODULES for test in finder.find(importlib.import_module(name))]
+    # Each run looks at every source file read so far, which takes minutes where files are slow.
+    linecache.clearcache()
+    results = [runner.run(test) for test in found if test.examples]
     assert sum(result.attempted for result in results) > 20
     assert not sum(result.failed for result in results)
 
