@@ -20,7 +20,7 @@ from xlra.dependence.copulas import Copula, choose_copula
 from xlra.dependence.scenarios import scenarios
 from xlra.marginals import Portfolio, RisksLike, Sample, as_portfolio
 from xlra.models.euler import es_weights, total_at
-from xlra.models.tails import SPLITS, CopulaTail, GivenTail, Tail, half_sample_error
+from xlra.models.tails import SPLITS, CopulaTail, GivenTail, Slices, Tail, half_sample_error
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -199,14 +199,21 @@ def is_named(copula: object, *names: str) -> bool:
 
 
 def run_model(
-    portfolio: Portfolio, level: float, copula: Copula | None, n: int | None, seed: int
+    portfolio: Portfolio,
+    level: float,
+    copula: Copula | None,
+    n: int | None,
+    seed: int,
+    slices: Slices | None = None,
 ) -> tuple[Model, Tail | None]:
     """The figures, and the rows behind them unless they are exact."""
     seed = check_seed(seed)
     if copula is None:
         result, tail = _as_given(portfolio.columns or [], level, n, seed)
     else:
-        result, tail = _under_copula(portfolio, level, copula, n, seed)
+        result, tail = _under_copula(
+            portfolio, level, copula, n, seed, {} if slices is None else slices
+        )
     return replace(result, notes=(*warnings_about(portfolio, level), *result.notes)), tail
 
 
@@ -225,7 +232,7 @@ def _as_given(
 
 
 def _under_copula(
-    portfolio: Portfolio, level: float, copula: Copula, n: int | None, seed: int
+    portfolio: Portfolio, level: float, copula: Copula, n: int | None, seed: int, slices: Slices
 ) -> tuple[Model, Tail | None]:
     n = None if n is None else check_scenarios(n, len(portfolio))
     sum_of_es = Estimate(sum(risk.es(level) for risk in portfolio.marginals))
@@ -234,7 +241,7 @@ def _under_copula(
         return Model(copula.label, level, sum_of_var, sum_of_es), None
     n = _scenarios_for(level, len(portfolio), n)
     with working(f"Simulating {n:,} scenarios: {copula.label}"):
-        tail = CopulaTail(portfolio, copula, level, n, seed)
+        tail = CopulaTail(portfolio, copula, level, n, seed, slices)
         var, es = _estimates(tail, level)
     if math.isinf(sum_of_es.value):
         _check_no_cancelling(portfolio, copula)

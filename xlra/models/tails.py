@@ -5,8 +5,9 @@ squared difference between two halves.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 from scipy.linalg import hadamard
@@ -16,6 +17,9 @@ from xlra.core.levels import rows_above
 from xlra.dependence.copulas import Copula
 from xlra.marginals import Portfolio
 from xlra.marginals.portfolio.discretisation import discretised
+
+# Each law in so many equally likely values. Several models of the same risks can share them.
+Slices: TypeAlias = dict[tuple[Hashable, int], Floats]
 
 _GROUPS = 32
 SPLITS = _GROUPS - 1
@@ -82,11 +86,14 @@ class GivenTail(Tail):
 class CopulaTail(Tail):
     """Of stratified scenarios. Each half is stratified afresh, or it would overstate the noise."""
 
-    def __init__(self, portfolio: Portfolio, copula: Copula, level: float, n: int, seed: int):
+    def __init__(
+        self, portfolio: Portfolio, copula: Copula, level: float, n: int, seed: int, slices: Slices
+    ) -> None:
         self._rows_by_rank = copula.rows_by_rank(n, seed)
-        distinct = {risk.key: risk for risk in portfolio.marginals}
-        values = {key: discretised(risk, n) for key, risk in distinct.items()}
-        self._discretised = [values[risk.key] for risk in portfolio.marginals]
+        for risk in portfolio.marginals:
+            if (risk.key, n) not in slices:
+                slices[risk.key, n] = discretised(risk, n)
+        self._discretised = [slices[risk.key, n] for risk in portfolio.marginals]
         totals, column = np.zeros(n), np.empty(n)
         for rows, ordered in zip(self._rows_by_rank, self._discretised, strict=True):
             column[rows] = ordered

@@ -23,6 +23,7 @@ from xlra.core.warnings import announced, gathering_warnings
 from xlra.dependence.copulas import choose_copula
 from xlra.marginals import Marginal, Portfolio, marginal
 from xlra.models.simulation import Estimate, Model, run_model
+from xlra.models.tails import Slices
 from xlra.regimes.formulas.amounts import ratio, signed
 from xlra.regimes.formulas.basis import Basis
 from xlra.regimes.formulas.shapes import ENDS, MEASURES, calibrate, is_normal, measured, shape
@@ -134,16 +135,23 @@ def exhibit(
     risks, correlation = _risks(basis, chosen)
     ends = all_bounds(risks, level, tol=tol, seed=seed)
     correlated = correlated_limits(risks, correlation, level, basis.measure, settings)
-    models = {
-        family: _model(risks, level, family, correlation, df, n, seed)
-        for family in ("independent", "gaussian", "t")
-    }
+    slices: Slices = {}
+
+    def model(family: str, level: float) -> Model:
+        copula = choose_copula(
+            family,
+            risks.names,
+            correlation=None if family == "independent" else correlation,
+            df=df if family == "t" else None,
+        )
+        return run_model(risks, level, copula, n, seed, slices)[0]
+
+    models = {family: model(family, level) for family in ("independent", "gaussian", "t")}
     figures = _figures(basis, ends, models, correlated)
     figures["sum"] = Estimate(sum(measured(law, basis.measure, level) for law in risks.marginals))
     figures["regulator"] = Estimate(basis.aggregate)
     if basis.by_copula and not all(map(is_normal, chosen.values())):
-        prescribed = _model(risks, basis.level, "gaussian", correlation, df, n, seed)
-        figures["regulator"] = getattr(prescribed, basis.measure)
+        figures["regulator"] = getattr(model("gaussian", basis.level), basis.measure)
     exhaustion, rough = None, []
     if own_funds is not None:
         bearable = basis.aggregate_at(basis.scale * funds)
@@ -152,7 +160,7 @@ def exhibit(
         # These speak of a level that the user never chose, and bear on this one figure alone.
         rough = [_ROUGH_EXHAUSTION] if set(of_ruin) - set(ends.notes) else []
     rows = {key: _row(key, figures[key], basis, risks, level, funds) for key in LABELS}
-    warned = [note for model in models.values() for note in model.notes if note not in ends.notes]
+    warned = [note for each in models.values() for note in each.notes if note not in ends.notes]
     warned += [*_warnings(basis, ends, correlated), *rough]
     notes = (*basis.notes, *ends.notes, *announced(warned))
     return Exhibit(basis, level, risks, rows, ends, correlated, exhaustion, notes)
@@ -200,24 +208,6 @@ def _risks(basis: Basis, shapes: Mapping[str, Marginal]) -> tuple[Portfolio, Flo
         return Portfolio(("No risk",), (marginal("constant(0)"),)), np.eye(1)
     kept = risks_present(basis)
     return Portfolio(tuple(laws), tuple(laws.values())), basis.correlation[np.ix_(kept, kept)]
-
-
-def _model(
-    risks: Portfolio,
-    level: float,
-    family: str,
-    correlation: Floats,
-    df: float,
-    n: int | None,
-    seed: int,
-) -> Model:
-    copula = choose_copula(
-        family,
-        risks.names,
-        correlation=None if family == "independent" else correlation,
-        df=df if family == "t" else None,
-    )
-    return run_model(risks, level, copula, n, seed)[0]
 
 
 def _figures(
