@@ -25,7 +25,7 @@ CATEGORIES = ("Market", "Credit", "Life", "Non-life", "Health")
 SCENARIOS = "Scenarios"
 HALVINGS = 40  # of the interval that holds the VaR
 TERMS = Terms(
-    "Risk capital", "Capital less the margin", "SST ratio", 1.0, "the correlations entered"
+    "Risk capital", "Net risk-bearing capital", "SST ratio", 1.0, "the correlations entered"
 )
 
 _Z = float(ndtri(LEVEL))

@@ -89,6 +89,7 @@ def test_every_figure_in_a_sentence_is_that_of_a_cell(firm, tmp_path):
 
     page = " ".join(str(cell) for row in saved.sheets["Summary"] for cell in row if cell != "")
     assert not re.search(r"(?i)example|\de\+\d|nan\b|LTVaR|999%|exhaust", page)
+    assert ("not entered" in page) == (ratio == "n/a")
     assert f"A & B plc. Amounts in {inputs['units']}." in page
 
 

@@ -151,3 +151,10 @@ def test_a_pasted_matrix_of_any_size_counts_whole(firms, tmp_path, size):
     assert "the correlations entered" in saved["out_answer_position"]
     error = 4 * saved["out_model_var_error"]
     assert saved["out_model_var"] == pytest.approx(Z * matrix.sum() ** 0.5, abs=error)
+
+
+@pytest.mark.slow
+def test_a_zero_module_is_not_drawn_as_if_it_had_ranks(firms):
+    saved = Saved(firms("a zero module"))
+    assert not any("Health" in saved[f"out_pair_{n}"] for n in (1, 2, 3))
+    assert all(saved[f"out_pair_{n}"] for n in (1, 2, 3))

@@ -15,6 +15,7 @@ from xlra.bounding.checker.sides import Unsound, require
 from xlra.bounding.checker.verdict import Check, Verification
 from xlra.core.amounts import amount_noise
 from xlra.core.arrays import Floats, Real
+from xlra.core.display.text import short_figure as shown
 from xlra.core.rows import weighted_var_and_es
 from xlra.marginals import Stack
 
@@ -93,22 +94,24 @@ class Case:
             self.proven = self.es_limit(proof)
         else:
             self.proven = self.sign * self.least_total(proof, self.event_chance(limit))
-        gives = f"The marginals and {proofs.DESCRIPTIONS[type(proof)]} give {self.proven:.10g}"
-        require(self.within(self.proven, limit, self.margin(limit)), f"{gives}, not {limit:.10g}.")
+        gives = f"The marginals and {proofs.DESCRIPTIONS[type(proof)]} give {shown(self.proven)}"
+        require(
+            self.within(self.proven, limit, self.margin(limit)), f"{gives}, not {shown(limit)}."
+        )
         return True, gives + (f", taking {known} as given." if known else "."), self.margin(limit)
 
     def attained(self) -> Finding | None:
         if (value := self.bound.attained) is None:
             return None
         margin = self.margin(value)
-        passes = f"{value:.10g} passes the proven limit, {self.proven:.10g}."
+        passes = f"{shown(value)} passes the proven limit, {shown(self.proven)}."
         require(self.within(value, self.proven, 2 * margin), passes)
         if self.capital is not None and self.event_chance(value) <= LEAST_CHANCE:
             return True, "No dependence does less, so it needs no rows.", margin
         if self.is_es and self.sign < 0 and self.certificate.by_theorem:
             bell = rows.es_of_joint_bell([self.laws[i] for i in self.varying], self.bound.level)
             if bell is not None and self.within(value, bell + self.constant, margin):
-                return True, f"A joint normal or t distribution reaches {value:.10g}.", margin
+                return True, f"A joint normal or t distribution reaches {shown(value)}.", margin
         if (mass := self.certificate.rows_mass) is None:
             known = self.certificate.knowledge or "this method"
             return None, f"There is no check that rows agree with {known}.", None
@@ -117,23 +120,27 @@ class Case:
         require(lacking <= allowed, "The rows stand for too small a probability.")
 
         reached, at_best, count = self.reached_by_rows(mass)
-        found = f"{count:,} weighted rows have the risks' marginals, and reach {reached:.10g}"
+        found = f"{count:,} weighted rows have the risks' marginals, and reach {shown(reached)}"
         wanted = value if self.capital is None else self.capital
         allowed = float(self.amount_margin(wanted))
         if self.capital is not None:
             allowed = -self.noise / 2 if self.sign > 0 else 2 * self.noise
-            found += f" on a probability of {mass:.10g}"
+            found += f" on a probability of {shown(mass)}"
         if self.within(wanted, reached, allowed):
             return True, f"{found}.", margin
-        require(self.certificate.by_theorem, f"{found}, not {wanted:.10g}.")
+        require(self.certificate.by_theorem, f"{found}, not {shown(wanted)}.")
         # Finitely many rows need not reach a theorem's value, but only their width may be to blame.
         # Each risk's outermost cell uses up a whole row, which tells where the risks are many.
         near = max(self.certificate.tol, NEARNESS, min(len(self.laws) / count, 10 * NEARNESS))
         near *= max(abs(wanted), self.spread / 10)
         if not self.within(wanted, at_best, near + allowed):
-            return None, f"{found}, which is too far from {wanted:.10g} to confirm it.", None
+            return None, f"{found}, which is too far from {shown(wanted)} to confirm it.", None
         accuracy = abs(wanted - reached) if self.capital is None else None
-        return True, f"{found}. The rest, to {wanted:.10g}, is on the word of a theorem.", accuracy
+        return (
+            True,
+            f"{found}. The rest, to {shown(wanted)}, is on the word of a theorem.",
+            accuracy,
+        )
 
     def status(self) -> Finding:
         limit, value = self.bound.limit, self.bound.attained
@@ -234,7 +241,9 @@ class Case:
                 if self.sign > 0
                 else -total > capital + self.noise / 2
             )
-        require(holds, f"The proof is about a total of {self.sign * total:.10g}, not the capital.")
+        require(
+            holds, f"The proof is about a total of {shown(self.sign * total)}, not the capital."
+        )
         return self.event_chance(min(chance, 1.0))
 
     @property

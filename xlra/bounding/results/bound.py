@@ -1,7 +1,6 @@
 """What a bound is: a proven limit, a value that is attained, and the scenarios behind it."""
 
 import pickle
-import re
 import textwrap
 from collections.abc import Callable
 from copy import deepcopy
@@ -17,7 +16,7 @@ from xlra.bounding.checker.verify import verify
 from xlra.core.arrays import Floats
 from xlra.core.display.progress import working
 from xlra.core.display.results import Table, Tabular
-from xlra.core.display.text import figure_text, percent
+from xlra.core.display.text import percent, short_figure
 from xlra.core.domains import is_number
 from xlra.core.errors import InputError
 from xlra.core.seeds import DEFAULT_SEED, check_seed
@@ -148,7 +147,7 @@ class Bound(Tabular):
         if self.converged or self.attained is None:
             return ""
         for digits in range(6, 18):
-            attained, limit = (_plain(end, digits) for end in (self.attained, self.limit))
+            attained, limit = (short_figure(end, digits) for end in (self.attained, self.limit))
             if attained != limit:
                 break
         return (
@@ -278,7 +277,3 @@ class Bound(Tabular):
             except (pickle.PicklingError, AttributeError, TypeError):
                 state[name] = partial(deepcopy, state[name]())
         return state
-
-
-def _plain(figure: float, digits: int) -> str:
-    return re.sub(r"(\.\d*[1-9])0+$|\.0+$", r"\1", figure_text(figure, digits))

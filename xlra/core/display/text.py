@@ -1,6 +1,7 @@
 """How names, amounts and levels are written for a reader."""
 
 import math
+import re
 from collections.abc import Iterable
 
 _DIGITS = 6
@@ -34,6 +35,15 @@ def figure_text(value: float | None, digits: int = _DIGITS) -> str:
     if not 1e-4 <= abs(value) < 1e15:
         return f"{value + 0.0:.{digits}g}"
     return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+
+
+def short_figure(value: float, digits: int = 10) -> str:
+    """As `figure_text`, without zeros at the end of a fraction.
+
+    >>> short_figure(46780619728.3), short_figure(2.5), short_figure(100.0)
+    ('46,780,619,728', '2.5', '100')
+    """
+    return re.sub(r"(\.\d*[1-9])0+$|\.0+$", r"\1", figure_text(value, digits))
 
 
 def percent(level: float) -> str:

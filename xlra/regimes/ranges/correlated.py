@@ -19,6 +19,7 @@ from xlra.marginals.portfolio.equal_risks import counted
 from xlra.regimes.formulas.basis import Measure
 from xlra.regimes.formulas.shapes import ENDS
 
+_MERGED = ", with risks that correlate at 1 as one"
 _CELLS = 4096
 _VARIANCE_NOISE = 1e-9
 
@@ -42,9 +43,8 @@ def correlated_limits(
     cap = Correlation(among).applied(merged, settings)
 
     def limit(quantity: Quantity) -> Bound:
-        limits = {
-            "limit from the marginals": solve.limit(merged, level, quantity, tol=settings.tol)
-        }
+        plain = "limit from the marginals" + _MERGED * (len(merged) < len(risks))
+        limits = {plain: solve.limit(merged, level, quantity, tol=settings.tol)}
         if by_cap := cap.limit(level, quantity):
             limits[by_cap.method] = by_cap.value
         if not is_upper(quantity):

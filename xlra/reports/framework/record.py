@@ -67,7 +67,10 @@ def draw_record(layout: Layout, kind: str) -> None:
     seed = entry(DEFAULT_SEED, "0", name="in_seed", allow=between(0, _LARGEST_SEED))
     page.row("Seed", seed, note("The same inputs and seed give the same results.", span=4))
     tol = entry(DEFAULT_TOL, style.LEVEL, name="in_tol", allow=between(*_TOLERANCES))
-    page.row("Tolerance", tol, note("The wanted width of each bracket, as a share.", span=4))
+    remark = (
+        "A bracket's wanted width, as a share of its value or, near zero, of the risks' spread."
+    )
+    page.row("Tolerance", tol, note(remark, span=4))
     if linked.FILE in layout.names:
         whole = entry("Yes", style.NUMBER, name=_WHOLE_ROWS, allow=one_of(["Yes", "No"]))
         remark = "No (false) lets simulated rows split, which can close an open bracket."

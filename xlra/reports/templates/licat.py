@@ -47,7 +47,7 @@ _OTHERS = [
 ]
 _BUFFER = [
     Field("other_blocks", "K of all other blocks and regions", 0, "Outside the range."),
-    Field("credits", "Credits", 0, "Contenticipating, adjustable, deposit and group. Positive."),
+    Field("credits", "Credits", 0, "Participating, adjustable, deposit and group. Positive."),
     Field("segregated_funds", "Segregated funds, simplified option"),
     Field("operational", "Operational risk", 160_000),
     Field("scalar", "Scalar", 1, "1 in the 2025 guideline.", 0.01, 10, DECIMAL, None),

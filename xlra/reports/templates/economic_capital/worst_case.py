@@ -125,7 +125,9 @@ def _tail_ranks(matrix: Floats, names: tuple[str, ...], seed: int) -> dict[str, 
     size = len(matrix)
     points = generator.permutation(size)[:_PLOTTED_POINTS]
     widest = np.argsort(-matrix.std(axis=0), kind="stable")[:_PLOTTED_RISKS]
-    plotted = {names[risk]: matrix[:, risk] for risk in widest}
+    # The ranks of a constant would be mere noise, so one is drawn only if a pair needs it.
+    shown = max(np.count_nonzero(np.ptp(matrix[:, widest], axis=0)), 2)
+    plotted = {names[risk]: matrix[:, risk] for risk in widest[:shown]}
     if len(plotted) < _PLOTTED_RISKS:
         plotted["All risks together"] = matrix.sum(axis=1)
     ranks = {}

@@ -74,7 +74,7 @@ def _position(page: Page, regime: Regime) -> None:
     cells = [
         (terms.requirement, formula("=out_regulator_requirement")),
         ("Needed for the target ratio", formula(needed, name="out_needed")),
-        (terms.funds, formula(f"=N({regime.funds_cell})")),
+        (terms.funds, formula(f'=IF(N({regime.funds_cell})=0,"not entered",{regime.funds_cell})')),
         (terms.ratio, formula("=out_regulator_ratio", RATIO)),
         ("Target ratio", formula(target, LEVEL, name="out_target_ratio")),
         *((text, formula(*cell)) for text, *cell in regime.headlines),

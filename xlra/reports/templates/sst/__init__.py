@@ -125,7 +125,7 @@ def _draw_result(page: Page) -> None:
     work(page, "One-year risk capital", "out_risk_capital", capital, span=_SPAN)
     enter(page, *_CAPITAL, span=_SPAN)
     net = "=IF(N(in_capital)=0,0,in_capital-N(in_margin))"
-    work(page, "Capital less the margin", "out_net_capital", net, span=_SPAN)
+    work(page, "Net risk-bearing capital", "out_net_capital", net, span=_SPAN)
     ratio = ratio_of("out_net_capital", "out_risk_capital")
     work(page, "SST ratio", "out_ratio", ratio, format=PERCENT, span=_SPAN)
 
