@@ -25,6 +25,7 @@ CALM_OR_CRISIS = [
     "mixture(uniform(0,10), uniform(0,500), 0.004)",
     "mixture(uniform(0,1), uniform(0,20), 0.003)",
 ]
+SMALLER_CRISES = ["mixture(gamma(2,1), normal(60,3), 0.0025)", "scale(bernoulli(0.00125), 7)"]
 
 
 def slow(seeds):
@@ -83,6 +84,35 @@ def test_crisis_weights_that_add_up_to_just_the_tail(apart, weights, level):
     bound = xlra.worst_var(risks, level)
     assert holds(bound, truth, 1e-3)
     assert bound.verify()
+
+
+@pytest.mark.parametrize(
+    ("quantity", "risks", "level"),
+    [
+        ("best_var", ["mixture(normal(0,1), normal(25,2), 0.005)", *SMALLER_CRISES], 0.995),
+        pytest.param(
+            "worst_var",
+            [
+                "mixture(lognormal(0,0.2), lognormal(6,0.2), 0.1)",
+                "mixture(lognormal(0,0.2), lognormal(3,0.2), 0.05)",
+                "mixture(constant(0), 0.3, normal(3,1), 0.675, normal(25,1), 0.025)",
+            ],
+            0.9,
+            marks=pytest.mark.slow,
+        ),
+    ],
+)
+def test_a_level_on_a_knife_edge_gets_a_true_bracket_and_a_note(quantity, risks, level):
+    bound = getattr(xlra, quantity)(risks, level, tol=5e-3)
+    assert bound.verify()
+    assert not bound.converged
+    assert "last digits of the level" in bound.notes[-1]
+
+
+@pytest.mark.slow
+def test_entries_that_rounding_swaps_are_no_false_alarm():
+    risks = ["mixture(normal(0,1), normal(18,1), 0.1)", "mixture(uniform(0,1), normal(20,1), 0.1)"]
+    assert xlra.worst_var(risks, 0.9, tol=5e-3).verify()
 
 
 def test_windows_at_which_a_search_stopped_are_not_taken_for_the_optimum():

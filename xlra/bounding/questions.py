@@ -17,17 +17,20 @@ from xlra.bounding.attain.couplings import Attained, Effort
 from xlra.bounding.attain.discretisation import LawDiscretisation
 from xlra.bounding.checker.certificate import SumOfRisks
 from xlra.bounding.limits.es import es_limit
-from xlra.bounding.limits.var import EQUAL_LOANS, ON_A_KNIFE_EDGE, Limit, var_limit
+from xlra.bounding.limits.var import EQUAL_LOANS, Limit, var_limit
 from xlra.bounding.problem.loans import taking_turns
 from xlra.bounding.problem.risks import Risks
 from xlra.bounding.problem.tail import WHOLE, Tail
 from xlra.bounding.program.setting import Sides
-from xlra.bounding.results.bound import Quantity
+from xlra.bounding.results.bound import DEFAULT_TOL, Quantity
+from xlra.bounding.results.bracket import allowed_gap
 from xlra.core.arrays import Floats
 from xlra.core.levels import rows_above, rows_below
+from xlra.marginals import Sample
 
 _COMONOTONIC_TAIL_ROWS = 64
 _COMONOTONIC_CELLS = 2**22
+_JUST_PAST, _WELL_PAST = 1e-9, 2e-8  # more probability, as a share of the tail
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,10 @@ class Question(ABC):
     def programmed(self, limit: Limit, attained: Attained, effort: Effort) -> Sides:
         """Whichever sides the linear program betters. Its solver is loaded only when needed."""
         return None, None
+
+    def is_on_a_knife_edge(self, limit: Limit, effort: Effort) -> bool:
+        """Whether the bound turns on less probability than the program's weights can hold."""
+        return False
 
     @property
     def sign(self) -> float:
@@ -91,10 +98,21 @@ class LeastTotal(Question):
     def programmed(self, limit: Limit, attained: Attained, effort: Effort) -> Sides:
         from xlra.bounding.program.var import close_var
 
-        # The program's weights are rounded by more than such a limit can bear.
-        if limit.method == ON_A_KNIFE_EDGE:
-            return None, None
         return close_var(self.risks, self.tail, limit.value, attained, effort)
+
+    def is_on_a_knife_edge(self, limit: Limit, effort: Effort) -> bool:
+        """The limit jumps just past the edge of an atom too, but there it then stands still."""
+        if all(isinstance(law, Sample) or law.lattice for law in self.risks.laws):
+            return False
+
+        def nearby(share: float) -> float:
+            shift = share * min(self.tail.mass, 100 * (1 - self.tail.mass))
+            tail = replace(self.tail, level=self.level - self.sign * shift)
+            return var_limit(self.risks, tail, effort.tol).value
+
+        noticed = max(effort.gap, allowed_gap(limit.value, self.risks.spread, DEFAULT_TOL)) / 4
+        further = nearby(_WELL_PAST)
+        return limit.value - further > noticed and abs(nearby(_JUST_PAST) - further) > noticed / 10
 
     @property
     def rows_mass(self) -> float:

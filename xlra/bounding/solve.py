@@ -17,6 +17,12 @@ from xlra.bounding.whole_rows import with_whole_rows_note
 from xlra.core.display.progress import report, working
 from xlra.marginals import Portfolio
 
+_KNIFE_EDGE = (
+    "{} changes sharply with the last digits of the level, which falls in a nearly empty stretch "
+    "of a distribution, as between the calm and the crisis part of a mixture. Rely on the proven "
+    "limit, or move the level or the weights a little to see both sides."
+)
+
 
 def solve(portfolio: Portfolio, level: float, quantity: Quantity, settings: Settings) -> Bound:
     """One bound, with its proven limit and attained value."""
@@ -83,6 +89,8 @@ def _solved(asked: Question, quantity: Quantity, settings: Settings) -> Bound:
     # Risks with a few values each are cheap to solve exactly, so near is not enough for them.
     if bound.exact or (bound.converged and not risks.have_few_values):
         return bound
+    if asked.is_on_a_knife_edge(proven, effort):
+        return replace(bound, notes=(*bound.notes, _KNIFE_EDGE.format(label)))
     report(f"{label}: solving the linear program")
     # Near zero the tolerance has a wide floor, which the program can afford to come well within.
     nearer_zero = sorted((proven.value, found.value, 0.0))[1]

@@ -176,3 +176,13 @@ def test_results_print_and_pickle(found):
         assert max(map(len, repr(result).splitlines())) < 130
         assert "<table>" in result._repr_html_()
         assert len(result.to_frame())
+
+
+def test_rounding_hides_neither_a_breach_nor_half_a_point_of_correlation():
+    matrix = [[1, 0.125], [0.125, 1]]
+    parts = [{"name": f"{charge}", "parent": "All", "charge": charge} for charge in (30, 40)]
+    basis = xlra.regimes.tree([{"name": "All", "correlation": 0.125}, *parts]).basis()
+    required = np.sqrt(np.array([30, 40]) @ matrix @ [30, 40])
+    position, _, drivers, _ = answers(basis, own_funds=0.998 * required).sentences.values()
+    assert "ratio just under 100%" in position
+    assert "37.5% in place of 12.5%" in drivers

@@ -64,7 +64,8 @@ def test_every_figure_in_a_sentence_is_that_of_a_cell(firm, tmp_path):
     assert saved["out_module_1"] in saved["out_answer_drivers"]
     if saved["out_pair_1_cost"]:
         now = saved["out_pair_1_correlation"]
-        drivers += [f"{min(now + 0.25, 1):.0%}", f"{now:.0%}", money("out_pair_1_cost")]
+        drivers += [f"{round(100 * x, 1):g}%" for x in (min(now + 0.25, 1), now)]
+        drivers.append(money("out_pair_1_cost"))
         assert said("drivers") == drivers
     assert said("drivers")[:2] == drivers[:2]
     shown = [saved[f"out_module_{n}_amount"] or 0 for n in range(1, 6)]
@@ -102,6 +103,7 @@ def test_a_blank_workbook_holds_nothing_of_the_example(kind, tmp_path):
     inputs = [saved.at(area) for name, area in saved.names.items() if name.startswith("in_")]
     cells = [cell for rows in inputs for row in rows for cell in row]
     assert max(abs(cell) for cell in cells if isinstance(cell, float)) <= 4
+    assert not any("Example" in row for row in saved.sheets["Notes"])
     assert saved["in_entity"] == saved["in_units"] == saved["in_date"] == ""
 
 

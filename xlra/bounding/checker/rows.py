@@ -33,11 +33,13 @@ def ceilings_of(
     miss = min(WEIGHT_ACCURACY * mass, 1e-4 * (1 - mass) if mass < 1 - 2e-11 else 1) + 4e-15
     most = value_at(law, sign, np.maximum(mass * edges[1:] - miss, 0.0))
     least = value_at(law, sign, np.minimum(mass * edges + miss, 1.0))
-    off = np.abs(values - np.clip(values, least[1:], most))
+    # Rounding may swap two entries that are all but equal, so either may end the other's cell.
+    last = np.searchsorted(-values, margin(values) / 100 - values, side="right")
+    off = np.abs(values - np.clip(values, least[last], most))
     if isinstance(law, Sample) or law.lattice:  # nothing lies between two atoms
         off = np.minimum(np.abs(values - least[1:]), np.abs(values - most))
     require(np.all((off <= margin(values)) | (values == least[1:])), _OTHER_MARGINAL)
-    ceilings: Floats = least[cell]
+    ceilings: Floats = np.maximum(least[:-1], values)[cell]
     return ceilings
 
 

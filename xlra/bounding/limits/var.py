@@ -19,7 +19,6 @@ AIMED_GAP, EXACT_GAP = 1e-11, 1e-8
 ONE_RISK = "one risk, so no dependence"
 EQUAL_LOANS = "equal steps taken in turn"
 TWO_RISKS = "two risks in opposite order"
-ON_A_KNIFE_EDGE = f"{TWO_RISKS}, where the least change of level moves the bound"
 _CONVOLUTION = "convolution bound"
 _MONOTONE = f"{_CONVOLUTION}, sharp for monotone densities"
 
@@ -129,8 +128,6 @@ def _of_two(risks: Risks, tail: Tail) -> Limit:
     value, starts = total + tail.sign * risks.constant, np.zeros(len(risks))
     starts[risks.ranges[risks.law_of] > 0] = own
     proof = Windows(tail.mass, 0.0, starts)
-    if gap is None:
-        return Limit(value, False, ON_A_KNIFE_EDGE, proof=proof)
     return Limit(value, is_exact(gap, value, risks), TWO_RISKS, proof=proof, gap=gap)
 
 

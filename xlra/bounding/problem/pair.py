@@ -27,12 +27,12 @@ def _cut(starts: Floats, ends: Floats) -> Floats:
 
 def least_total(
     one: Marginal, other: Marginal, tail: Tail, scale: float, aim: float
-) -> tuple[float, float | None, Floats]:
+) -> tuple[float, float, Floats]:
     """Makarov's limit on the tail's least total.
 
     Returns the least total found in opposite order, how much lower the true one can be, and each
     risk's distance from its top. ``aim`` is the wanted gap, relative to at least ``scale``. The gap
-    is ``None`` where a nearly empty stretch of a law puts it beyond the digits of a probability.
+    is infinite where a nearly empty stretch of a law puts it beyond the digits of a probability.
     """
     noise = min(float(probability_noise(tail.mass)), _MOST_NOISE * min(tail.level, 1 - tail.level))
 
@@ -49,7 +49,7 @@ def least_total(
     if drifts:
         # The total hangs on the level's last digits, so give the limit the benefit of them.
         total, gap, starts, drifts = solved(tail.mass - noise)
-    return total, None if drifts else gap, starts
+    return total, np.inf if drifts else gap, starts
 
 
 def _branch_and_bound(

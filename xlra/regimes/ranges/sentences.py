@@ -118,7 +118,7 @@ class Sentences:
             top = costs[0]
             yield (
                 f"The costliest correlation is that of {top.label}: "
-                f"{_whole_percent(top.raised)} in place of {_whole_percent(top.correlation)} "
+                f"{_in_tenths(top.raised)} in place of {_in_tenths(top.correlation)} "
                 f"would add {self._money(top.added)}."
             )
 
@@ -136,7 +136,7 @@ class Sentences:
             yield (
                 f"No dependence among {self._terms.risks} takes the ratio to the target of "
                 f"{self._target}: {self._premise}, it is "
-                f"{_whole_percent(found.worst.ratio)} at worst."
+                f"{self._ratio(found.worst.ratio)} at worst."
             )
             needed = self._money(reverse.requirement)
             yield f"That would need the {self._required} to reach {needed}."
@@ -186,18 +186,26 @@ class Sentences:
     def _target(self) -> str:
         return percent(self._found.target)
 
+    def _ratio(self, ratio: float) -> str:
+        """Rounding must not hide that a ratio misses 100% or the target."""
+        text, lines = _whole_percent(ratio), (1.0, self._found.target)
+        hidden = any(is_below(ratio, line) and text == percent(line) for line in lines)
+        return "just under " * hidden + text
+
     def _ratio_is(self, ratio: float) -> str:
-        return f"{mid_sentence(self._terms.ratio)} {_whole_percent(ratio)}"
+        return f"{mid_sentence(self._terms.ratio)} {self._ratio(ratio)}"
 
     def _outcome(self, outcome: Outcome) -> str:
-        ratio = (
-            "" if math.isnan(outcome.ratio) else f" (a ratio of {_whole_percent(outcome.ratio)})"
-        )
+        ratio = "" if math.isnan(outcome.ratio) else f" (a ratio of {self._ratio(outcome.ratio)})"
         return self._money(outcome.requirement) + ratio
 
 
 def _whole_percent(share: float) -> str:
     return f"{share * _HALF_UP:z,.0%}"
+
+
+def _in_tenths(share: float) -> str:
+    return percent(round(share * _HALF_UP, 3) + 0.0)
 
 
 def _capitalised(text: str) -> str:

@@ -31,10 +31,12 @@ def check_table(verified: Verification) -> Table:
     return {str(key).lower(): [row[n] for row in rows] for n, key in enumerate(header)}
 
 
-def _gap(bound: Bound) -> float | None:
+def _gap(bound: Bound) -> float | str | None:
     if bound.attained == bound.limit:
         return 0.0
-    return abs(bound.limit / bound.attained - 1) if bound.attained else None
+    gap = abs(bound.limit / bound.attained - 1) if bound.attained else None
+    # Only a figure next to zero can be closed with a gap that is so large a share of it.
+    return "near 0" if bound.converged and gap and gap > 1 else gap
 
 
 def _closure(bound: Bound) -> str:

@@ -56,7 +56,8 @@ def draw_notes(layout: Layout, sections: Mapping[str, Mapping[str, str]]) -> Pag
     for heading, topics in {**sections, "Using this workbook": _USING}.items():
         page.heading(heading)
         for topic, text in topics.items():
-            page.row(topic, text)
+            if topic != "Example" or layout.start.is_example:
+                page.row(topic, text)
     return page
 
 

@@ -11,7 +11,7 @@ from xlra.reports.drawing.parts import Content, Piece, ResultColumn, formula, la
 from xlra.reports.drawing.style import FIGURE, FINE_PERCENT, LEVEL, NUMBER, PERCENT, RATIO
 from xlra.reports.framework.results import DIFFERS
 from xlra.reports.templates.regime import summary
-from xlra.reports.templates.regime.summary import SHARE, TRUST_KEYS, ratio_of
+from xlra.reports.templates.regime.summary import TRUST_KEYS, ratio_of
 from xlra.reports.templates.regime.terms import Regime
 from xlra.reports.workbook.book import Area
 
@@ -173,8 +173,8 @@ def _drivers(page: Page, regime: Regime) -> None:
     page.heading(f"What 25 points more on one correlation would add to the {required}")
     costs = [
         ResultColumn("pair", "Correlation", role="label"),
-        ResultColumn("correlation", "Now", SHARE),
-        ResultColumn("raised", "Raised", SHARE),
+        ResultColumn("correlation", "Now", LEVEL),
+        ResultColumn("raised", "Raised", LEVEL),
         ResultColumn("cost", "Adds", FIGURE),
         ResultColumn("ratio", "Ratio then", RATIO),
     ]

@@ -14,7 +14,7 @@ from xlra.reports.framework.results import DIFFERS
 from xlra.reports.templates.regime.terms import Regime
 from xlra.reports.workbook.book import Area
 
-SHARE = "0%"
+_SHARE = "0%"
 DRIVERS_SHOWN = 5
 # By the part of a defined name that stands for each.
 TRUST_KEYS = {"full": 1.0} | {f"{100 * trust:g}".replace(".", ""): trust for trust in TRUSTS}
@@ -141,10 +141,10 @@ def _drivers(page: Page, regime: Regime) -> None:
         page.row(
             result(f"out_module_{rank}", TEXT, span=2),
             result(f"out_module_{rank}_amount"),
-            result(f"out_module_{rank}_share", SHARE),
+            result(f"out_module_{rank}_share", _SHARE),
             Content("plain"),
             result(f"out_pair_{rank}", TEXT),
-            result(f"out_pair_{rank}_correlation", SHARE),
+            result(f"out_pair_{rank}_correlation", LEVEL),
             result(f"out_pair_{rank}_cost"),
             height=_TWO_LINES,
         )
