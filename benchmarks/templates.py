@@ -53,10 +53,12 @@ def command(*arguments):
 
 
 def shipped(folder):
-    for kind in KINDS:
-        path = folder / f"{kind}.xlsx"
+    paths = {kind: folder / f"{kind}.xlsx" for kind in KINDS}
+    for kind, path in paths.items():
         new(kind, path)
-        seconds = best_time(partial(refresh_file, path), repeat=2)
+    # In rounds, so that a slow spell of the machine does not fall on every run of one template.
+    rounds = [[best_time(partial(refresh_file, p), 1) for p in paths.values()] for _ in range(3)]
+    for (kind, path), seconds in zip(paths.items(), np.min(rounds, axis=0), strict=True):
         size = f"{path.stat().st_size / 1000:,.0f} kB"
         yield Row(f"Refresh {kind}, in seconds", seconds, at_most=2, detail=size)
 

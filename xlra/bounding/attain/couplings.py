@@ -27,6 +27,7 @@ from xlra.core.rows import tail_mean
 from xlra.engine.envelope import envelopes
 from xlra.engine.goal import MAX_MIN, Goal
 from xlra.engine.solver import rearrange_sorted
+from xlra.engine.sorting import sort_rows
 
 # Samples up to this size are rearranged value by value, to the end; larger ones in blocks.
 _WHOLE_SAMPLE_CELLS = 2**20
@@ -257,7 +258,8 @@ def _urgency(cells: Cells, threshold: float, allowance: float) -> Floats:
     excess += cells.overshoot
     # A cell with no floor may yet be needed to offset one with no ceiling.
     excess[cells.centres - cells.means > allowance] = np.inf
-    rising = np.r_[0.0, np.sort(excess[excess > 0])]
+    rising = np.r_[0.0, excess[excess > 0]]
+    sort_rows(rising[None])
     cost = np.cumsum(rising) * cells.weights[0]
     affordable: float = rising[np.searchsorted(cost, _SHARE_A_SPLIT * allowance, side="right") - 1]
     return excess - affordable

@@ -71,6 +71,11 @@ class Constraint(ABC):
         """A dependence that obeys this constraint and comes as near the limit as can be found."""
         return None
 
+    def stays_below(self, level: float, quantity: Quantity, amount: float) -> bool:
+        """Whether the limit is below the amount, which may be plain before it is at its best."""
+        limit = self.limit(level, quantity)
+        return limit is not None and limit.value < amount
+
     def closer(self, bound: Bound, risks: Risks) -> Closer | None:
         """A costlier last step towards both sides, for a bracket that is still open."""
         return None

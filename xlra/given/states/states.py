@@ -48,6 +48,13 @@ class States(Constraint):
             value = tightest(value, self._sharper_limit(level, quantity, enough))
         return Limit(value, f"{_METHODS[quantity]} {self._subject}")
 
+    def stays_below(self, level: float, quantity: Quantity, amount: float) -> bool:
+        if self._quick_limit(level, self._settled(quantity)) < amount:
+            return True
+        witness = self.witness(level, quantity)
+        reached = witness is not None and witness.value >= amount
+        return not reached and super().stays_below(level, quantity, amount)
+
     def witness(self, level: float, quantity: Quantity) -> Witness | None:
         return self._witness(level, self._settled(quantity))
 

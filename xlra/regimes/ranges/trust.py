@@ -64,9 +64,9 @@ class TrustCurve:
         """
 
         def holds(trust: float) -> bool:
-            if trust not in self._worst:
-                self._worst[trust] = self._end(self._constraint(trust), upper=True)
-            return self._worst[trust].limit < amount
+            if trust in self._worst:
+                return self._worst[trust].limit < amount
+            return self._constraint(trust).stays_below(self._level, ENDS[self._measure][1], amount)
 
         failing = max((trust for trust in self._worst if not holds(trust)), default=0.0)
         holding = min((t for t in self._worst if t > failing and holds(t)), default=1.0)
