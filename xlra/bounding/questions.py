@@ -136,7 +136,7 @@ class BestEs(Question):
     def rearranged(self, limit: Limit, effort: Effort) -> Attained:
         if (columns := self.risks.sorted_columns) is not None:
             return attain.least_es_of_samples(columns, self.level, limit, effort)
-        comonotonic = _comonotonic(self.risks, self.level)
+        comonotonic = _comonotonic(self.risks, self.level, effort)
         if math.isinf(comonotonic.value):
             return comonotonic
         found = attain.least_es_of_laws(self.risks, self.level, limit, effort)
@@ -155,7 +155,7 @@ class WorstEs(Question):
         return Limit(value, True, "sum of the risks' ES", proof=SumOfRisks())
 
     def rearranged(self, limit: Limit, effort: Effort) -> Attained:
-        return _comonotonic(self.risks, self.level)
+        return _comonotonic(self.risks, self.level, effort)
 
 
 def question(risks: Risks, level: float, quantity: Quantity) -> Question:
@@ -164,10 +164,12 @@ def question(risks: Risks, level: float, quantity: Quantity) -> Question:
     return (WorstEs if quantity == "worst_es" else BestEs)(risks, level)
 
 
-def _comonotonic(risks: Risks, level: float) -> Attained:
+def _comonotonic(risks: Risks, level: float, effort: Effort) -> Attained:
     def build() -> tuple[Floats, Floats]:
         if risks.sorted_columns is not None:
             return attain.equally_likely(np.array(risks.sorted_columns))
+        if not effort.uniform:
+            return _parted_at_the_level(risks, level)
         discretised = LawDiscretisation(risks, WHOLE)
         rows = min(_COMONOTONIC_TAIL_ROWS / (1 - level), _COMONOTONIC_CELLS / len(risks))
         splits = int(rows / discretised.rows).bit_length()
@@ -176,3 +178,12 @@ def _comonotonic(risks: Risks, level: float) -> Attained:
         )
 
     return Attained(risks.sum_tvar(level), "comonotonic risks", build)
+
+
+def _parted_at_the_level(risks: Risks, level: float) -> tuple[Floats, Floats]:
+    """Comonotonic rows, as many beyond the level as below it. Their ES is then that of the laws."""
+    tails = Tail(level, upper=False), Tail(level, upper=True)
+    parts = [LawDiscretisation(risks, tail) for tail in tails]
+    rows = parts[0].rows
+    below, beyond = (part.means(np.arange(rows)[None], 0) for part in parts)
+    return np.hstack((-below[:, ::-1], beyond)), np.repeat([t.mass / rows for t in tails], rows)

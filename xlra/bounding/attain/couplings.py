@@ -58,6 +58,7 @@ class Effort:
     seed: int
     uniform: bool = False
     tol: float = DEFAULT_TOL
+    widening: float = 1.9
 
     @property
     def times_the_budget(self) -> float:
@@ -67,7 +68,7 @@ class Effort:
     @property
     def widest_gap(self) -> float:
         """``gap`` is half the tolerance. Costly steps stop just inside the whole of it."""
-        return 1.9 * self.gap
+        return self.widening * self.gap
 
 
 def least_total_of_laws(risks: Risks, tail: Tail, limit: float, effort: Effort) -> Attained:
@@ -118,7 +119,7 @@ def _least_es_in_bundles(
 ) -> Attained | None:
     if (bundles := bundled(risks, 1 - level, effort.gap)) is None:
         return None
-    effort = replace(effort, gap=effort.widest_gap)
+    effort = replace(effort, gap=effort.widest_gap, widening=1.0)
     turns = np.array([turns_of([risks.laws[law] for law in risks.law_of[own]]) for own in bundles])
     fineness = Fineness.for_gap(risks, effort.gap, FIRST_ROWS)
     table = CellTable(risks, bundles, turns, np.arange(len(bundles)), fineness)
@@ -239,7 +240,8 @@ def _lower_shortfall(
         stalled = refinement.has_had_a_fair_try and has_stalled(history, value - target, effort.gap)
         # Equally likely rows are wanted for their own sake: it is their ES that should be near.
         shown = effort.uniform and abs(shortfall.of_means - limit.value) <= effort.gap
-        if value <= target or stalled or (shown and beyond * arrangement.rows >= 1):
+        enough = limit.value + effort.widest_gap if refinement.is_costly else target
+        if value <= enough or stalled or (shown and beyond * arrangement.rows >= 1):
             return refinement, value
         threshold = (shortfall.var if limit.plateau is None else limit.plateau) + effort.gap / 2
         keep = refinement.rows_to_keep(_urgency(cells, threshold, beyond * effort.gap))

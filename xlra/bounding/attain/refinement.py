@@ -21,6 +21,7 @@ _SPARE_ROWS = 512
 _ROW_BITS = MAX_CELLS.bit_length() - 1
 _ALL = slice(None)
 _GROWTH_BEFORE_GIVING_UP = 2**18
+_COSTLY_CELLS = 2**20
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,10 @@ class Refinement:
     def has_had_a_fair_try(self) -> bool:
         """With atoms, gains come in jumps, so a lull on a small grid means little."""
         return self._work >= _GROWTH_BEFORE_GIVING_UP
+
+    @property
+    def is_costly(self) -> bool:
+        return self._work >= _COSTLY_CELLS
 
     def rows_to_keep(self, urgency: Floats) -> Flags:
         """The rows with a positive urgency, and some more to trade cells with."""

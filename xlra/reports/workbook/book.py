@@ -38,7 +38,8 @@ class Area:
     def parse(cls, sheet: str, cells: str) -> "Area":
         """From an address such as ``B5`` or ``$B$5:$C$7``."""
         first, _, last = cells.partition(":")
-        (top, left), (bottom, right) = xl_cell_to_rowcol(first), xl_cell_to_rowcol(last or first)
+        top, left = xl_cell_to_rowcol(first)
+        bottom, right = xl_cell_to_rowcol(last) if last else (top, left)
         return cls(sheet, top + 1, left + 1, bottom - top + 1, right - left + 1)
 
     @property

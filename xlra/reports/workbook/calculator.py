@@ -79,7 +79,7 @@ class Calculator:
             cell = Area.parse(change["cell"]["sheet_name"], change["cell"]["address"])
             source = self._source(cell)
             calculable = change["result"].get("code", _BLOCKED) == _BLOCKED
-            alone = Area.parse(cell.sheet, change["range"] or cell.cells) == cell
+            alone = not change["range"] or Area.parse(cell.sheet, change["range"]) == cell
             text = source["formula"] if calculable and alone else None
             found.append(FormulaCell(cell, text, _outcome(source["source_value"])))
         return found
