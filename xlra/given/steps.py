@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from xlra.bounding.problem.warnings import warnings_about
 from xlra.bounding.results.bound import DEFAULT_TOL, QUANTITIES, Bound, Settings
+from xlra.bounding.results.summary import Bounds
 from xlra.core.display.plots import Axes, Span, measure_name, plot_spans
 from xlra.core.display.progress import working
 from xlra.core.display.results import Ends, Table, Tabular
@@ -17,7 +18,7 @@ from xlra.core.seeds import DEFAULT_SEED
 from xlra.core.warnings import warn_of
 from xlra.given.combination import Combination, Given, pieces_of
 from xlra.given.common.knowledge import Knowledge
-from xlra.marginals import RisksLike, as_portfolio
+from xlra.marginals import Portfolio, RisksLike, as_portfolio
 from xlra.marginals.portfolio.portfolio import accuracy_notes
 
 Labelled: TypeAlias = Mapping[str, Given] | Iterable[Knowledge | tuple[str, Given]]
@@ -120,15 +121,30 @@ def narrowing(
     """
     level = check_level(level)
     portfolio = as_portfolio(risks)
-    warn_of(notes := warnings_about(portfolio, level))
-    known = Combination(portfolio, Settings(tol, seed), notes + accuracy_notes(portfolio))
+    warn_of(warnings_about(portfolio, level))
+    return steps_of(portfolio, level, given, Settings(tol, seed))
+
+
+def steps_of(
+    portfolio: Portfolio,
+    level: float,
+    given: Labelled,
+    settings: Settings,
+    alone: Bounds | None = None,
+) -> Narrowing:
+    """``alone`` has the bounds from the marginals, if they have been found already."""
+    notes = warnings_about(portfolio, level) + accuracy_notes(portfolio)
+    known = Combination(portfolio, settings, notes)
     steps = Narrowing()
     var_spreads: list[float] = []
     es_spreads: list[float] = []
     for label, pieces in [("Marginals alone", []), *_labelled(given)]:
         try:
             with working(f"Bounding the total: {label}"):
-                found = known.learn(pieces).bounds(level, QUANTITIES)
+                if alone and not steps:
+                    found = {quantity: getattr(alone, quantity) for quantity in QUANTITIES}
+                else:
+                    found = known.learn(pieces).bounds(level, QUANTITIES)
         except InputError as error:
             if not steps:
                 raise

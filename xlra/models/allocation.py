@@ -20,6 +20,7 @@ from xlra.marginals import Portfolio, RisksLike, as_portfolio
 from xlra.models.euler import es_weights, var_weights
 from xlra.models.simulation import (
     Estimate,
+    Model,
     choose_dependence,
     is_named,
     run_model,
@@ -135,7 +136,12 @@ def allocate(
             raise InputError("The worst case takes no correlation, df or n. Leave them out.")
         return allocate_worst(portfolio, worst_var(portfolio, level, seed=seed))
     chosen = choose_dependence(portfolio, copula, correlation, df, repair)
-    model, tail = run_model(portfolio, level, chosen, n, seed)
+    return allocate_model(portfolio, *run_model(portfolio, level, chosen, n, seed))
+
+
+def allocate_model(portfolio: Portfolio, model: Model, tail: Tail | None) -> Allocation:
+    """The allocation of a model that has been run already."""
+    level = model.level
     var, es = _comonotonic_shares(portfolio, level)
     if tail is not None:
         parts, errors = _simulated_parts(tail, level)

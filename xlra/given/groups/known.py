@@ -6,11 +6,13 @@ for the limits. For an attained value, groups that overlap move as one.
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from xlra.bounding import solve as unconstrained
 from xlra.bounding.convex.lower_bound import least_sd
+from xlra.bounding.problem.risks import Risks
 from xlra.bounding.results.bound import Bound, Quantity, Settings
 from xlra.core.arrays import Floats, Ints
 from xlra.core.errors import InputError
@@ -106,8 +108,12 @@ class _Known(Constraint):
         if self.simulated:
             self._method += ", on simulated rows"
 
+    @cached_property
+    def _risks(self) -> Risks:
+        return Risks(self._reduced)
+
     def limit(self, level: float, quantity: Quantity) -> Limit | None:
-        value = unconstrained.limit(self._reduced, level, quantity, self._settings.tol)
+        value = unconstrained.limit_prepared(self._risks, level, quantity, self._settings.tol)
         return Limit(value, f"limit for {self._method}")
 
     def witness(self, level: float, quantity: Quantity) -> Witness | None:

@@ -107,8 +107,8 @@ def _best_split(
     )
     gains = np.array([gain(law, shares) for law, _ in laws])
     groups = np.arange(len(laws))
-    finite = np.where(np.isfinite(gains), gains, np.nan)
-    unit = float(np.nanmax(np.nanmax(finite, axis=1) - np.nanmedian(finite, axis=1))) / budget
+    finite = (row[np.isfinite(row)] for row in gains)
+    unit = max((row.max() - np.median(row) for row in finite if row.size), default=0.0) / budget
 
     def spend(price: float) -> tuple[float, float]:
         bought = np.argmax(gains - price * shares, axis=1)

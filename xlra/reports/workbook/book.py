@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal, Protocol, TypeAlias
 
 from xlsxwriter.utility import quote_sheetname, xl_cell_to_rowcol, xl_range, xl_range_abs
@@ -17,6 +18,10 @@ Rows: TypeAlias = list[list[Value | CellError]]
 SHEET_ROWS = 1_048_576
 SHEET_COLUMNS = 16_384
 CHANGED = "xlra_changed"  # the formula that counts inputs changed since the last refresh
+
+# A refresh turns each formula's place into an address, and back, several times over.
+_address = lru_cache(2**14)(xl_range)
+_position = lru_cache(2**14)(xl_cell_to_rowcol)
 
 
 @dataclass(frozen=True)
@@ -38,8 +43,8 @@ class Area:
     def parse(cls, sheet: str, cells: str) -> "Area":
         """From an address such as ``B5`` or ``$B$5:$C$7``."""
         first, _, last = cells.partition(":")
-        top, left = xl_cell_to_rowcol(first)
-        bottom, right = xl_cell_to_rowcol(last) if last else (top, left)
+        top, left = _position(first)
+        bottom, right = _position(last) if last else (top, left)
         return cls(sheet, top + 1, left + 1, bottom - top + 1, right - left + 1)
 
     @property
@@ -57,7 +62,7 @@ class Area:
 
     @property
     def cells(self) -> str:
-        return str(xl_range(*self.corners))
+        return str(_address(*self.corners))
 
     @property
     def reference(self) -> str:

@@ -14,9 +14,10 @@ from xlra.core.display.progress import report
 from xlra.core.display.text import percent
 from xlra.dependence.copulas import Copula
 from xlra.marginals import Portfolio
-from xlra.models.allocation import Allocation, allocate, allocate_worst
+from xlra.models.allocation import Allocation, allocate_model, allocate_worst
 from xlra.models.comparison import ModelRisk
 from xlra.models.simulation import Estimate, Model, run_model
+from xlra.models.tails import Tail
 from xlra.reports.framework.brackets import BOUND_LABELS
 from xlra.reports.framework.findings import (
     MODEL_RISK,
@@ -39,12 +40,13 @@ def solve(case: Case, settings: Settings) -> Results:
     ends = bounds(portfolio, case.level, **asdict(settings))
     _bounds(ends, results)
     report("Simulating the own model")
-    own = _model(case, case.dependence, settings.seed, results)
-    independent = _model(case, Copula("independent", len(portfolio)), settings.seed, results)
+    own, tail = _model(case, case.dependence, settings.seed, results)
+    parts = allocate_model(portfolio, own, tail)
+    apart = Copula("independent", len(portfolio))
+    independent, tail = _model(case, apart, settings.seed, results)
+    del tail  # it can hold millions of rows
     results.scale = own.var.value or ends.worst_var.value
     risk = _ladder(portfolio, ends, own, independent, results)
-    options = {**case.firm.copula, "n": case.firm.scenarios, "seed": settings.seed}
-    parts = allocate(portfolio, case.level, **options)
     _allocation(portfolio, parts, allocate_worst(portfolio, ends.worst_var), results)
     report("Finding the bounds at other levels")
     _levels(case, ends, settings, results)
@@ -75,17 +77,18 @@ def _bounds(ends: Bounds, results: Results) -> None:
     results.brackets |= {label: getattr(ends, key) for key, label in BOUND_LABELS.items()}
 
 
-def _model(case: Case, copula: Copula | None, seed: int, results: Results) -> Model:
+def _model(
+    case: Case, copula: Copula | None, seed: int, results: Results
+) -> tuple[Model, Tail | None]:
     """Its VaR's standard error covers the simulated columns, as well as the copula's draws."""
     portfolio, level = case.firm.portfolio, case.level
     model, tail = run_model(portfolio, level, copula, case.firm.scenarios if copula else None, seed)
     results.notes += model.notes
     if copula is None:
-        return model
+        return model, tail
     error = sampling.tail_error(portfolio, tail, level) if tail else _sum_error(portfolio, level)
-    return replace(
-        model, var=Estimate(model.var.value, math.hypot(model.var.standard_error, error))
-    )
+    var = Estimate(model.var.value, math.hypot(model.var.standard_error, error))
+    return replace(model, var=var), tail
 
 
 def _sum_error(portfolio: Portfolio, level: float) -> float:

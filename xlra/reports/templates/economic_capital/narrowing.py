@@ -5,6 +5,7 @@ from xlra.bounding.results.bound import Settings
 from xlra.bounding.results.summary import Bounds
 from xlra.core.display.text import listed
 from xlra.core.errors import InputError
+from xlra.given.steps import steps_of
 from xlra.models.simulation import Estimate
 from xlra.reports.drawing import style
 from xlra.reports.drawing.charts import Ranges
@@ -97,7 +98,7 @@ def solve(
     case: Case, settings: Settings, ends: Bounds, model: Estimate, results: Results
 ) -> list[str]:
     """Gives the sentences on the range that is left."""
-    used, steps = _steps(case, settings, results.notes)
+    used, steps = _steps(case, settings, ends, results.notes)
     # From the figures of the other sheets, so that each bound has one figure throughout.
     lows, highs, es = [ends.best_var.value], [ends.worst_var.value], [ends.worst_es.value]
     for step in steps:
@@ -161,7 +162,7 @@ def _outside(
 
 
 def _steps(
-    case: Case, settings: Settings, notes: list[str]
+    case: Case, settings: Settings, ends: Bounds, notes: list[str]
 ) -> tuple[list[Assumed], list[given.Step]]:
     """An assumption that does not suit these risks is left out, with a note.
 
@@ -175,11 +176,10 @@ def _steps(
             pieces[where] = each.assumption.knowledge(case.firm, each.setting)
         except InputError as error:
             notes.append(f"{where} is not used. {error}")
+    whole_rows = Settings(settings.tol, settings.seed)
     while pieces:
         try:
-            steps = given.narrowing(
-                case.firm.portfolio, case.level, pieces, tol=settings.tol, seed=settings.seed
-            )
+            steps = steps_of(case.firm.portfolio, case.level, pieces, whole_rows, ends)
         except InputError as error:
             culprit = next((where for where in pieces if str(error).startswith(where)), None)
             if culprit is None or by_cell[culprit].assumption.must_hold:
