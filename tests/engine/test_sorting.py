@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from xlra.engine.search import _sort_roughly, _sort_rows
 from xlra.engine.sorting import radix_sort, radix_sort_floats
 
 COLUMNS = {
@@ -38,3 +39,13 @@ def test_a_nan_ends_up_at_an_end():
     values = np.r_[np.arange(2000.0), np.nan, np.copysign(np.nan, -1), np.arange(9.0)][None]
     radix_sort_floats(values)
     assert np.isnan(values[0, [0, -1]]).all()
+
+
+@pytest.mark.parametrize("kind", COLUMNS)
+@pytest.mark.parametrize("size", [1, 2, 30, 512])
+def test_the_search_orders_its_rows_as_numpy_does(kind, size):
+    keys, rows = COLUMNS[kind](np.random.default_rng(0), size), np.zeros(size, np.int64)
+    _sort_roughly(rows, keys, np.empty((2, size), np.int64))
+    _sort_rows(rows, keys)
+    assert np.array_equal(np.sort(rows), np.arange(size))
+    assert np.array_equal(keys[rows], np.sort(keys))

@@ -42,6 +42,26 @@ def _sort_rows(rows: Ints, keys: Floats) -> None:
 
 
 @kernel
+def _sort_roughly(rows: Ints, keys: Floats, work: Ints) -> None:
+    """By equal steps of the key, which takes no comparisons and leaves few to be made."""
+    steps, starts, size = work[0], work[1], rows.size
+    low, high = keys[0], keys[0]
+    for row in range(size):
+        low, high, starts[row] = min(low, keys[row]), max(high, keys[row]), 0
+    scale = (size - 1) / (high - low)
+    for row in range(size):
+        step = (keys[row] - low) * scale
+        steps[row] = int(step) if 0 <= step < size else 0
+        starts[steps[row]] += 1
+    before = 0
+    for step in range(size):
+        starts[step], before = before, before + starts[step]
+    for row in range(size):
+        rows[starts[steps[row]]] = row
+        starts[steps[row]] += 1
+
+
+@kernel
 def _add_up(columns: Floats, centres: Floats, totals: Floats) -> None:
     for row in range(totals.size):
         totals[row] = 0.0
@@ -66,6 +86,7 @@ def _move_block(
                 falling[row] -= columns[column, row] - centres[column]
     for row in range(size):
         rest[row] = totals[row] + falling[row]
+    _sort_roughly(takers, rest, orders[1:])
     _sort_rows(takers, rest)
     for rank in range(size):
         givers[rank] = takers[rank]
@@ -92,9 +113,7 @@ def _move_block(
 def _descend(columns: Floats, centres: Floats, totals: Floats, state: Ints, moves_left: int) -> int:
     """Move columns and random blocks until none helps; returns the moves still left."""
     count, size = columns.shape
-    work, orders = np.empty((3, size)), np.empty((2, size), np.int64)
-    for row in range(size):
-        orders[0, row] = row
+    work, orders = np.empty((3, size)), np.empty((3, size), np.int64)
     block = np.empty(count, np.bool_)
     # With three columns or fewer, every block is a column or all but one.
     moves_a_round = count + (_BLOCKS_TRIED if count > 3 else 0)
