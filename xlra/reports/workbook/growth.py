@@ -144,10 +144,12 @@ class ResultTable:
         self._mark(axis, taken, [None] * len(taken))
 
     def _mark(self, axis: Axis, places: list[int], marks: Sequence[Value]) -> None:
+        found = self._marks(axis)
+        new = {at: mark for at, mark in zip(places, marks, strict=True) if mark != found[at]}
         if axis == "rows":
-            self._write(places, {0: marks})
+            self._write(list(new), {0: list(new.values())})
         else:
-            self._write([0], {place: [mark] for place, mark in zip(places, marks, strict=True)})
+            self._write([0], {place: [mark] for place, mark in new.items()})
 
     def _write(self, rows: list[int], columns: Mapping[int, Sequence[Value]]) -> None:
         """Write in as few blocks as the user's own rows and columns allow."""
