@@ -17,7 +17,7 @@ Progress: TypeAlias = Callable[[float], None]
 _Source: TypeAlias = Callable[[int], bytes]
 
 FIRST_BLOCK = 2**16
-BLOCK = 2**21  # small enough for the processor's cache, large enough to repay a call to pandas
+BLOCK = 2**22  # small enough for the processor's cache, large enough to repay a call to pandas
 _LONGEST_QUOTE_LINES = 1000
 
 

@@ -140,7 +140,7 @@ class _Reader:
                         _frame, block, self.separator, self.decimal, self.store.width
                     )
                     pending.append((block, task))
-                while len(pending) > (0 if block is None else 2 * _THREADS):
+                while len(pending) > (0 if block is None else _THREADS + 1):
                     earliest, task = pending.popleft()
                     if (parsed := task.result()) is None:
                         self._add_text(earliest)

@@ -106,10 +106,10 @@ def find_separator(text: str, decimal: Mark | None, name: str) -> str:
         separator: [row for row in split_rows(text, separator) if any(row)]
         for separator in (*_SEPARATORS, NO_SEPARATOR)
     }
-    garbled = {separator: sum(map(_is_garbled, rows)) for separator, rows in splits.items()}
     split = {separator: sum(len(row) > 1 for row in rows) for separator, rows in splits.items()}
     used = [separator for separator in _SEPARATORS if split[separator]]
-    best = min(used, key=lambda each: (garbled[each], -split[each]), default=NO_SEPARATOR)
+    garbled = {each: sum(map(_is_garbled, splits[each])) for each in used or [NO_SEPARATOR]}
+    best = min(garbled, key=lambda each: (garbled[each], -split[each]))
     lines = [row[0] for row in splits[NO_SEPARATOR]]
     if 2 * garbled[best] > len(lines) and _is_spaced(lines, labelled=not used):
         return SPACE
