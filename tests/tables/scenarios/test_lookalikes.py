@@ -1,7 +1,10 @@
 """Tables that look like plain simulations and are not, and odd ones that are."""
 
+import re
+
 import numpy as np
 import pytest
+from scipy.stats import rankdata
 
 from tests.tables.support import (
     LOSSES,
@@ -70,9 +73,67 @@ def test_whole_losses_under_a_name_like_a_label_are_a_risk(header):
     assert values(table) == losses.T.tolist()
 
 
-@pytest.mark.parametrize("restated", [TOTAL - TOTAL.mean(), 0.9 * TOTAL])
-def test_a_restated_total_is_flagged(restated):
-    assert '"Net" moves exactly with the sum' in said(read(beside("Net", restated.tolist(), 3)))
+@pytest.mark.parametrize("restated", [TOTAL - TOTAL.mean(), 0.9 * TOTAL, TOTAL / 1000])
+@pytest.mark.parametrize("place", [0, 3])
+def test_a_restated_total_is_flagged_and_none_of_its_parts(restated, place):
+    notes = said(read(beside("Net", restated.tolist(), place)))
+    assert '"Net" moves exactly with the sum' in notes
+    assert notes.count("moves exactly") == 1
+
+
+@pytest.mark.parametrize("rate", [0.3, 11.0])
+def test_of_a_risk_and_its_multiple_the_later_is_flagged(rate):
+    notes = said(read(beside("Abroad", (rate * LOSSES[:, 0]).tolist(), 3)))
+    assert f'"Abroad" moves exactly with "{NAMES[0]}"' in notes
+
+
+@pytest.mark.parametrize("header", ["Average", "Loss ratio"])
+def test_no_risk_is_blamed_for_a_column_that_is_explained(header):
+    notes = said(read(beside(header, (TOTAL / (3 if header == "Average" else 1e4)).tolist(), 3)))
+    assert f'"{header}"' in notes
+    assert "moves exactly" not in notes
+
+
+def test_percentiles_with_ties_are_flagged():
+    losses = np.random.default_rng(0).lognormal(5, 1, (500, 3)).round()
+    shares = rankdata(losses.sum(axis=1)) / 500
+    table = read([[*NAMES, "Percentile"], *np.c_[losses, shares].tolist()])
+    assert '"Percentile" looks like a ratio' in said(table)
+
+
+@pytest.mark.parametrize("place", [0, 3])
+@pytest.mark.parametrize(
+    "retold",
+    [np.sort(TOTAL), np.sort(TOTAL)[::-1], TOTAL.cumsum(), TOTAL.cumsum() / np.arange(1, 41)],
+)
+def test_a_total_that_is_sorted_or_accumulated_is_set_aside(retold, place):
+    assert_clean(read(beside("Check", retold.round(2).tolist(), place)), aside=["Check"])
+
+
+@pytest.mark.parametrize(
+    "worked",
+    [
+        np.minimum(TOTAL, 5000),
+        np.clip(TOTAL - 3000, 0, 6000),
+        TOTAL - 0.25 * np.maximum(TOTAL - 4000, 0),
+        1e7 / TOTAL,
+        TOTAL + np.random.default_rng(0).gamma(2, 40, 40),
+    ],
+)
+def test_a_column_that_follows_the_total_is_flagged(worked):
+    notes = said(read(beside("Company", worked.round(2).tolist(), 1)))
+    assert re.match('"Company" is (decided by|nearly) the sum of the other columns', notes)
+
+
+@pytest.mark.parametrize("correlation", [0, 0.9, 1])
+def test_dependent_risks_are_not_said_to_follow_their_total(correlation):
+    for seed in range(20):
+        common, *own = np.random.default_rng(seed).normal(size=(5, 200))
+        scores = correlation**0.5 * common + (1 - correlation) ** 0.5 * np.array(own)
+        losses = np.exp(5 + scores.T * [0.2, 0.5, 1, 2]).round(2)
+        table = read([[*NAMES, "Marine"], *losses.tolist()])
+        assert values(table) == losses.T.tolist()
+        assert "sum of the other columns" not in said(table)
 
 
 def test_a_constant_column_is_flagged():

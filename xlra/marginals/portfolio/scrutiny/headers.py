@@ -107,7 +107,7 @@ OF_COUNT = Mention(
     r"counts?|cnt|number|num|nb|no of|anzahl|nombre|n (claims|events)|n(claims|events)|"
     r"(claims?|events?) (frequency|freq)|^freq(uency)?$"
 )
-OF_RATIO = Mention("ratio|pct|percent|percentage|lr|ulr|quote|factor|share of")
+OF_RATIO = Mention("ratio|pctl?|percent(age|ile)?|lr|ulr|quote|factor|share of")
 
 _RELIEF = r"(of )?(ri|reins\w*|tax|hedg\w*|mitigation|recover\w*|cat)"
 _BASES = {

@@ -8,13 +8,13 @@ import numpy as np
 
 from xlra.core.arrays import Floats
 from xlra.core.display.text import listed
+from xlra.marginals.portfolio.scrutiny import derived, shapes
 from xlra.marginals.portfolio.scrutiny import headers as words
-from xlra.marginals.portfolio.scrutiny import shapes
 from xlra.marginals.portfolio.scrutiny.relations import MOST_SOLVED, Equation, Relations
 from xlra.marginals.portfolio.scrutiny.shapes import CONVINCING, correlation, ranks
 
 _MOST_ALIKE = 5
-_FEWEST_COMPARED = 10
+_FEWEST_COMPARED, _MOST_COMPARED = 10, 60
 _MATERIAL = 0.005
 _COUNTED = words.Vocabulary("n|.*(claims|events|policies|defaults|deaths)")
 _ROW_STATISTICS = (np.mean, np.max, np.min, np.median)
@@ -78,12 +78,13 @@ class _Review:
             yield from self._of_equation(equation)
         yield from self._row_statistics()
         yield from self._running_totals()
+        yield from self._retold_totals()
         yield from self._of_bases()
         for check in (self._products, self._named_totals, self._other_quantities):
             for finding in check(self._open()):
                 self.explained.add(finding.column)
                 yield finding
-        for check in (self._restated, self._capped, self._plain_oddities):
+        for check in (self._restated, self._capped, self._following, self._plain_oddities):
             for finding in islice(check(self._open()), _MOST_ALIKE):
                 self.explained.add(finding.column)
                 yield finding
@@ -249,6 +250,27 @@ class _Review:
                     what = f"is the running total of {self._say(other)}"
                     yield Finding("total", at, f"{self._say(at)} {what}.", reason=f"it {what}")
                     break
+
+    def _total_slack(self, risks: list[int]) -> float | None:
+        """How far rounding can move their total, if one of them can be compared with it."""
+        if not 3 <= len(risks) <= _MOST_COMPARED or len(self.columns[0]) < CONVINCING:
+            return None
+        return float(self.relations.slack[risks].min(axis=1).sum())
+
+    def _retold_totals(self) -> Iterator[Finding]:
+        slack = self._total_slack(risks := self._open())
+        if slack and (found := derived.retold_total([self.columns[at] for at in risks], slack)):
+            at, what = risks[found[0]], f"is the {found[1]} of the other columns"
+            self.totals.add(at)
+            yield Finding("total", at, f"{self._say(at)} {what}.", reason=f"it {what}")
+
+    def _following(self, risks: list[int]) -> Iterator[Finding]:
+        if slack := self._total_slack(risks):
+            for at in risks:
+                rest = self.probe[[other for other in risks if other != at]]
+                if how := derived.how_it_follows(self.probe[at], rest, slack):
+                    yield self._remark(at, f"{how} the sum of the other columns")
+                    return
 
     def _products(self, risks: list[int]) -> Iterator[Finding]:
         found = list(self.relations.products(risks))

@@ -16,7 +16,7 @@ MOST_SOLVED = 400  # among more columns, only sums of neighbours and of all the 
 _MOST_MULTIPLIED = 60
 _PROBES = 64
 _LONGEST_SUBTOTAL = 50
-_SIX_DIGITS = 1e-5
+SIX_DIGITS = 1e-5
 _NAMED_SLACK = _LARGEST_GAP = 0.05  # a total shown to two digits is up to 5% out
 _FEWEST_ROWS = 4
 _FEWEST_VALUES = 8
@@ -64,7 +64,7 @@ class Relations:
         self.columns, self.named = columns, named
         rows = _telling_rows(columns)
         self.probe = np.array([column[rows] for column in columns])
-        self.slack = rounding_units(self.probe.T)[:, None] / 2 + _SIX_DIGITS * np.abs(self.probe)
+        self.slack = rounding_units(self.probe.T)[:, None] / 2 + SIX_DIGITS * np.abs(self.probe)
         self.equations: list[Equation] = []
         # A column that follows from others, though not as their plain sum, with those others.
         self.combinations: dict[int, list[int]] = {}
@@ -197,9 +197,14 @@ class Relations:
         used = {c: weights[c] for c, span in zip(weights, spans, strict=True) if span > size / 1e3}
         offset = float((np.array(list(used.values())) @ self.probe[list(used)]).mean())
         enough = len(np.unique(self.probe[at])) >= len(weights) + _FEWEST_VALUES
-        if enough and self._vanishes(used, size / 10, offset):
-            self.combinations[at] = [other for other in used if other != at]
-        return at in self.combinations
+        if not (enough and self._vanishes(used, size / 10, offset)):
+            return False
+        # In any units, a total's term varies more than its parts'. Of a pair, the copy comes last.
+        widest = list(weights)[int(spans.argmax())]
+        derived = widest if len(used) > 2 else max(used)
+        derived = at if derived in self.combinations else derived
+        self.combinations[derived] = [other for other in used if other != derived]
+        return True
 
     def products(self, among: list[int]) -> Iterator[tuple[int, int, int]]:
         """Each column that is the product of two others, with those two."""
