@@ -209,6 +209,45 @@ def test_awkward_portfolios_verify_in_any_units(seed):
         assert max(low, other_low) <= min(high, other_high) + 1e-7 * (1 + abs(high))
 
 
+def loss(chance, amount):
+    return f"scale(bernoulli({chance}), {amount})"
+
+
+def seldom(chance, law):
+    return f"mixture(constant(0), {law}, {chance})"
+
+
+@pytest.mark.parametrize(
+    ("quantity", "risks", "level", "right"),
+    [
+        ("worst_es", [loss(0.1, 3), loss(0.1, 4)], 0.9, 7),
+        ("worst_es", [loss(0.00015, 1)], 0.9997, 0.5),
+        ("worst_es", [loss(0.1, 0.7), seldom(0.2, "uniform(3, 6)")], 0.8, 4.85),
+        # All the losses can fall beyond the level together.
+        ("best_var", [loss(0.05, 1e6), loss(0.05, 1), f"shift({loss(0.1, 3)}, -3)"], 0.9, -3),
+        ("best_var", [loss(0.2, 0.7), seldom(0.2, "lognormal(2.6, 0.2)"), loss(0.2, 1e6)], 0.8, 0),
+        # The small losses can keep away from the tenth in which the gain is missed.
+        (
+            "best_es",
+            [seldom(0.1, "lognormal(4.1, 0.2)"), f"shift({loss(0.1, 1e6)}, -1e6)", loss(0.1, 0.7)],
+            0.9,
+            0,
+        ),
+    ],
+)
+def test_an_atom_may_end_exactly_at_the_level(quantity, risks, level, right):
+    bound = getattr(xlra, quantity)(risks, level, tol=5e-3)
+    assert bound.value == pytest.approx(right, abs=1e-6)
+    assert bound.verify()
+
+
+def test_a_knife_edge_is_seen_below_a_fall_of_many_times_its_size():
+    risks = [seldom(0.0003, f"lognormal({mu}, 0.2)") for mu in (16.815510557964274, 3)]
+    bound = xlra.worst_var(risks, 0.9997, tol=5e-3)
+    assert "changes sharply with the last digits" in " ".join(bound.notes)
+    assert bound.verify()
+
+
 @pytest.mark.parametrize("seed", [1, 3, *slow(range(4, 40))])
 def test_the_ruin_of_awkward_portfolios_verifies(seed):
     risks, level = awkward(seed)

@@ -112,7 +112,9 @@ class LeastTotal(Question):
 
         noticed = max(effort.gap, allowed_gap(limit.value, self.risks.spread, DEFAULT_TOL)) / 4
         further = nearby(_WELL_PAST)
-        return limit.value - further > noticed and abs(nearby(_JUST_PAST) - further) > noticed / 10
+        # After a fall of many times its size, the limit moves on a much smaller scale.
+        moved = min(noticed, max(DEFAULT_TOL * abs(further), _JUST_PAST * abs(limit.value))) / 10
+        return limit.value - further > noticed and abs(nearby(_JUST_PAST) - further) > moved
 
     @property
     def rows_mass(self) -> float:

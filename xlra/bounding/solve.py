@@ -55,6 +55,9 @@ def _solved(asked: Question, quantity: Quantity, settings: Settings) -> Bound:
 
     def judged(proven: Limit, found: Attained | None, rows: Rows) -> Bound:
         met = found is not None and abs(found.value - proven.value) <= risks.rounding
+        # A bound of 0 beside large amounts has no size of its own to judge their rounding by.
+        if found and (crossing := asked.lead(found.value, proven.value)) > 0:
+            met = met or crossing <= risks.tail_noise(asked.level)
         bound = bracket(
             quantity,
             asked.level,

@@ -21,10 +21,11 @@ def mean_total(
 
     ``stretch`` enlarges every probability of the event.
     """
+    atomic = np.array([not law.continuous for law in risks.marginals])
 
     def mean(side: float, start: Real, end: Real) -> Floats:
         """A window of no width, on the edge of an atom, has the value just above the edge."""
-        atoms = np.array([not law.continuous for law in risks.marginals]) & (side == sign > 0)
+        atoms = atomic & (side == sign > 0)
         above = value_at(risks, side, start - atoms * (start < 1) * 3 * slack(start))
         return np.where(start < end, area(risks, side, start, end) / (end - start), above)
 
@@ -37,7 +38,9 @@ def mean_total(
     if isinstance(event, proofs.Windows):
         return float(mean(sign, parts, np.minimum(parts + chance, own)).sum())
     require(chance > 0 and math.fsum(parts) <= chance * _FITS, "The slices exceed their event.")
-    lowest = mean(sign, own - parts, own) if own < 1 else -mean(-sign, 0 * parts, parts)
+    # A thin slice would feel even the sliver that rounding takes from beyond an atom's edge.
+    end = np.maximum(own - atomic * min(3 * float(slack(np.array(own))), 1e-4 * own), parts)
+    lowest = mean(sign, end - parts, end) if own < 1 else -mean(-sign, 0 * parts, parts)
     highest = area(risks, sign, 0.0, np.maximum(chance - parts, 0.0))
     return float(np.sum(np.where(parts > 0, parts * lowest, 0.0) + highest)) / chance
 

@@ -105,8 +105,11 @@ def _described(law: Marginal, column: Floats, weights: Floats, margin: Margin) -
     high = law.upper_quantile(start + inward * (start > 0))
     mean = np.clip(law.upper_integral(start, end) / (end - start), low, high)
     low, mean, high = (np.where(start < end, part, values) for part in (low, mean, high))
-    # Weights are cumulated with rounding, which moves the mean of a very light cell.
-    size = np.abs(values) + np.where(np.isfinite(high - low), high - low, 0.0)
+    # Weights are cumulated with rounding, which moves the mean of a very light cell. Where an atom
+    # or a gap ends at a cell's edge, the sliver that crosses is worth a step to the next cell.
+    around = np.pad(values, 1, mode="edge")
+    reaches = np.array([high - low, around[:-2] - around[2:]])
+    size = np.abs(values) + np.where(np.isfinite(reaches), reaches, 0.0).max(axis=0)
     allowed = 10 * margin(values) + size * _EDGE_ROUNDING / (end - start)
     require(not np.any(np.isfinite(mean) & (np.abs(mean - values) > allowed)), _OTHER_MARGINAL)
 

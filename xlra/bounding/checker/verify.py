@@ -71,11 +71,11 @@ class Case:
         self.sign = 1.0 if bound.quantity.startswith(("worst", "greatest")) else -1.0
         self.is_es, self.capital = bound.quantity.endswith("_es"), certificate.capital
         self.beyond = 1 - bound.level
-        least, rare, low, middle, high, most = self.risks.quantile(
-            [[0, 1e-4, 0.25, 0.5, 0.75, 1]]
-        ).T
+        far = 1 - self.beyond / 100 if self.capital is None else 0.5
+        levels = [[0, 1e-4, 0.25, 0.75, far, 1]]
+        least, rare, low, high, great, most = self.risks.quantile(levels).T
         self.varying, self.constant = np.flatnonzero(least < most), least[least == most].sum()
-        self.spread, self.size = float(np.sum(high - low)), float(np.abs(middle).sum())
+        self.spread, self.size = float(np.sum(high - low)), float(np.abs([rare, great]).sum())
         gains = np.maximum(-rare, 0.0) @ [not law.continuous for law in self.laws]
         self.noise = float(amount_noise(abs(self.capital or 0.0) + 2 * gains))
         self.proven = self.sign * math.inf

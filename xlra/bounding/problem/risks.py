@@ -67,6 +67,11 @@ class Risks:
         gains = self.total(atomic * np.maximum(-self.stack.quantile(1e-4), 0.0))
         return float(amount_noise(abs(amount) + 2 * gains))
 
+    def tail_noise(self, level: float) -> float:
+        """How far rounding can move a mean of the amounts that bear on this level."""
+        ends = self.stack.quantile([[1e-4, 1 - (1 - level) / 100]])
+        return float(amount_noise(self.total(np.abs(ends).sum(axis=1))))
+
     def total(self, per_law: Floats) -> float:
         """The sum over all risks of a figure given for each law; NaN for inf - inf."""
         with np.errstate(invalid="ignore"):

@@ -292,7 +292,9 @@ class _Review:
             values, parts = self.probe[at], self.probe[plain].sum(axis=0)
             close = abs(correlation(values, parts)) if len(values) >= _FEWEST_COMPARED else 0.0
             covers = (values >= parts).all() and values.sum() < 5 * parts.sum()
-            covers = covers and (close > 0.3 or len(values) < CONVINCING)
+            # One great loss in a part that is not shown can hide the link, except from the ranks.
+            linked = max(close, correlation(ranks(values), ranks(parts))) > 0.3
+            covers = covers and (linked or len(values) < CONVINCING)
             bare = words.words_of(self.names[at])[-1:] not in (["loss"], ["losses"])
             mean = sum(float(self.columns[other].mean()) for other in plain)
             same_mean = abs(self.columns[at].mean() - mean) <= 1e-4 * abs(mean)
