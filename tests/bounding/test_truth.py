@@ -223,6 +223,7 @@ def seldom(chance, law):
         ("worst_es", [loss(0.1, 3), loss(0.1, 4)], 0.9, 7),
         ("worst_es", [loss(0.00015, 1)], 0.9997, 0.5),
         ("worst_es", [loss(0.1, 0.7), seldom(0.2, "uniform(3, 6)")], 0.8, 4.85),
+        ("worst_var", [f"flip({loss(0.999, amount)})" for amount in (1, 1, 1e6)], 0.999, 0),
         # All the losses can fall beyond the level together.
         ("best_var", [loss(0.05, 1e6), loss(0.05, 1), f"shift({loss(0.1, 3)}, -3)"], 0.9, -3),
         ("best_var", [loss(0.2, 0.7), seldom(0.2, "lognormal(2.6, 0.2)"), loss(0.2, 1e6)], 0.8, 0),

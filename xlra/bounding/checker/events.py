@@ -48,6 +48,7 @@ def mean_total(
 def rounded_down(risks: Stack, sign: float, proof: proofs.OnLattice, total: float) -> float:
     """The greatest value of the total of Y, on its lattice, that is no more than this one."""
     size = _confirm_lattice(risks.marginals, proof.origin, proof.step)
+    size += float(np.abs(risks.quantile(0.5)).sum()) / proof.step
     steps = (total - sign * proof.origin) / proof.step
     noise = 1e-10 * (1 + abs(steps)) + 1e-15 * size
     return sign * proof.origin + proof.step * float(np.floor(steps + noise))
