@@ -161,8 +161,7 @@ def _restate_losses(column: Column, key: Ints, plan: Plan) -> bool:
     rows = np.lexsort((key, column.groups)).reshape(column.kinds, -1)
     if rows.shape[1] < shapes.CONVINCING or (key[rows] != key[rows[0]]).any():
         return False
-    first, second = (shapes.ranks(losses.numbers[each]) for each in rows[-2:])
-    return shapes.correlation(first, second) > 0.9
+    return shapes.rank_correlation(*losses.numbers[rows[-2:]]) > 0.9
 
 
 def _may_divide(column: Column, plan: Plan) -> bool:

@@ -7,7 +7,8 @@ import numpy as np
 
 from xlra.core.arrays import Floats
 from xlra.marginals.portfolio.scrutiny.labels import UNCLEAR, Verdict
-from xlra.marginals.portfolio.scrutiny.overlaps import Finding, find_overlaps, find_profits
+from xlra.marginals.portfolio.scrutiny.overlaps import Finding, find_overlaps
+from xlra.marginals.portfolio.scrutiny.profits import find_profits
 from xlra.tables.cells.faults import Faults
 from xlra.tables.cells.messages import Message, Remedy
 from xlra.tables.cells.reading import Reading

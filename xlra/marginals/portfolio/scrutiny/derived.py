@@ -9,7 +9,6 @@ from xlra.core.arrays import Floats
 from xlra.marginals.portfolio.scrutiny import shapes
 from xlra.marginals.portfolio.scrutiny.relations import SIX_DIGITS
 
-_HEAD = 50
 _FEWEST_STEPS = 10
 _NEAR = 0.1
 
@@ -21,7 +20,7 @@ def retold_total(columns: Sequence[Floats], slack: float) -> tuple[int, str] | N
     >>> retold_total([a, b, np.sort(a + b)], 1e-9)
     (2, 'sorted total')
     """
-    heads = np.array([column[:_HEAD] for column in columns])
+    heads = np.array([column[: shapes.HEAD] for column in columns])
     rests = heads.sum(axis=0) - heads
     whole = cache(lambda: sum(columns[1:], columns[0]))
     for at, values in enumerate(columns):

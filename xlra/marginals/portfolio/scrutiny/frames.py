@@ -6,7 +6,8 @@ import numpy as np
 
 from xlra.core.arrays import Floats
 from xlra.marginals.portfolio.scrutiny.labels import UNCLEAR, judge_columns
-from xlra.marginals.portfolio.scrutiny.overlaps import find_overlaps, find_profits
+from xlra.marginals.portfolio.scrutiny.overlaps import find_overlaps
+from xlra.marginals.portfolio.scrutiny.profits import find_profits
 
 _MOST_NAMED = 12
 

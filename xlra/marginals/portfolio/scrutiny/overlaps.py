@@ -11,7 +11,7 @@ from xlra.core.display.text import listed
 from xlra.marginals.portfolio.scrutiny import derived, shapes
 from xlra.marginals.portfolio.scrutiny import headers as words
 from xlra.marginals.portfolio.scrutiny.relations import MOST_SOLVED, Equation, Relations
-from xlra.marginals.portfolio.scrutiny.shapes import CONVINCING, correlation, ranks
+from xlra.marginals.portfolio.scrutiny.shapes import CONVINCING, correlation, rank_correlation
 
 _MOST_ALIKE = 5
 _FEWEST_COMPARED, _MOST_COMPARED = 10, 60
@@ -168,7 +168,7 @@ class _Review:
         if self.named[total] or total > max(parts):
             return False
         last, whole = self.probe[max(parts)], self.probe[total]
-        offsets = correlation(ranks(last), ranks(whole - last)) < -3 / len(last) ** 0.5
+        offsets = rank_correlation(last, whole - last) < -3 / len(last) ** 0.5
         return bool(offsets and last.std() > whole.std())
 
     def _are_bases(self, total: int, parts: tuple[int, ...], *, record: bool) -> bool:
@@ -217,7 +217,7 @@ class _Review:
         small, large = np.abs(self.probe[part]), np.abs(self.probe[whole])
         close = max(
             correlation(small, large),
-            abs(correlation(ranks(self.probe[part]), ranks(self.probe[whole]))),
+            abs(rank_correlation(self.probe[part], self.probe[whole])),
         )
         if not small.mean() / 50 < large.mean() < 50 * small.mean():
             return False
@@ -293,7 +293,7 @@ class _Review:
             close = abs(correlation(values, parts)) if len(values) >= _FEWEST_COMPARED else 0.0
             covers = (values >= parts).all() and values.sum() < 5 * parts.sum()
             # One great loss in a part that is not shown can hide the link, except from the ranks.
-            linked = max(close, correlation(ranks(values), ranks(parts))) > 0.3
+            linked = max(close, rank_correlation(values, parts)) > 0.3
             covers = covers and (linked or len(values) < CONVINCING)
             bare = words.words_of(self.names[at])[-1:] not in (["loss"], ["losses"])
             mean = sum(float(self.columns[other].mean()) for other in plain)
@@ -381,29 +381,3 @@ class _Review:
                 yield self._remark(at, "looks like flags or weights", meant=True)
             elif fractions and _is_like_poisson(self.probe[at]):
                 yield self._remark(at, "looks like a count, not a loss", meant=True)
-
-
-def find_profits(names: Sequence[str], columns: Sequence[Floats]) -> Iterator[Finding]:
-    """Columns that are named as profits, or whose bad outcomes seem to be the negative ones."""
-    some = [column[shapes.spread(len(column), 2000)] for column in columns[:MOST_SOLVED]]
-    negative = [at for at, values in enumerate(some) if values.max() <= 0 > values.min()]
-    if len(negative) < len(some) and all(map(_leans_left, some)):
-        negative = list(range(len(some)))
-    if len(negative) == len(some):
-        negative = list(range(len(names)))
-    named = [at for at, name in enumerate(names) if name in words.PROFIT and at not in negative]
-    for found, text in (
-        (negative, "The large amounts in {} are negative, and so were read as profits."),
-        (named, "Positive numbers in {} were read as losses."),
-    ):
-        if found:
-            choice = Choice("If losses are negative there, change the sign", tuple(found), "profit")
-            shown = listed((names[at] for at in found), quote=True)
-            yield Finding("note", found[0], text.format(shown), (choice,), found is named)
-
-
-def _leans_left(values: Floats) -> bool:
-    if len(values) < 5 * CONVINCING or values.min() >= 0:
-        return bool(values.max() <= 0 > values.min())
-    low, middle, high = np.quantile(values, [0.01, 0.5, 0.99])
-    return bool(low < 0 and middle - low > 2 * (high - middle))

@@ -7,7 +7,7 @@ from xlra.core.arrays import Floats, Ints
 CONVINCING = 20  # fewer values can look like anything
 YEARS = 1900, 2200
 SERIAL_DATES = 18_264, 73_050  # 1950 to 2099, as Excel stores them
-_HEAD = 50
+HEAD = 50
 _CALENDAR_STEPS = ((28, 31), (89, 92), (181, 184), (365, 366))
 
 
@@ -17,17 +17,17 @@ def spread(size: int, most: int) -> Ints:
 
 
 def all_whole(values: Floats) -> bool:
-    return all(bool((part == np.floor(part)).all()) for part in (values[:_HEAD], values))
+    return all(bool((part == np.floor(part)).all()) for part in (values[:HEAD], values))
 
 
 def within(values: Floats, ends: tuple[float, float]) -> bool:
-    parts = values[:_HEAD], values
+    parts = values[:HEAD], values
     return all(bool(ends[0] <= part.min() and part.max() <= ends[1]) for part in parts)
 
 
 def ordered(values: Floats) -> bool:
     return any(
-        not any((sign * np.diff(part) < 0).any() for part in (values[:_HEAD], values))
+        not any((sign * np.diff(part) < 0).any() for part in (values[:HEAD], values))
         for sign in (1, -1)
     )
 
@@ -82,7 +82,7 @@ def is_selection(whole: Floats) -> bool:
 def numbers_rows(values: Floats) -> bool:
     """Whether these go up in equal whole steps, or are ranks, perhaps with ties."""
     size = len(values)
-    if size < CONVINCING or not all_whole(2 * values[:_HEAD]) or not all_whole(2 * values):
+    if size < CONVINCING or not all_whole(2 * values[:HEAD]) or not all_whole(2 * values):
         return False
     steps = np.diff(values)
     if steps[0] >= 1 and constant(steps):
@@ -133,3 +133,7 @@ def correlation(first: Floats, second: Floats) -> float:
 
 def ranks(values: Floats) -> Floats:
     return np.sort(values).searchsorted(values).astype(float)
+
+
+def rank_correlation(first: Floats, second: Floats) -> float:
+    return correlation(ranks(first), ranks(second))
