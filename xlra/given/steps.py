@@ -120,9 +120,7 @@ def narrowing(
     [('Marginals alone', 7.0, 0.0), ('Our volatility', 3.0, 0.57)]
     """
     level = check_level(level)
-    portfolio = as_portfolio(risks)
-    warn_of(warnings_about(portfolio, level))
-    return steps_of(portfolio, level, given, Settings(tol, seed))
+    return steps_of(as_portfolio(risks), level, given, Settings(tol, seed))
 
 
 def steps_of(
@@ -133,8 +131,8 @@ def steps_of(
     alone: Bounds | None = None,
 ) -> Narrowing:
     """``alone`` has the bounds from the marginals, if they have been found already."""
-    notes = warnings_about(portfolio, level) + accuracy_notes(portfolio)
-    known = Combination(portfolio, settings, notes)
+    warn_of(notes := warnings_about(portfolio, level), depth=2)
+    known = Combination(portfolio, settings, notes + accuracy_notes(portfolio))
     steps = Narrowing()
     var_spreads: list[float] = []
     es_spreads: list[float] = []

@@ -40,11 +40,8 @@ def solve(case: Case, settings: Settings) -> Results:
     ends = bounds(portfolio, case.level, **asdict(settings))
     _bounds(ends, results)
     report("Simulating the own model")
-    own, tail = _model(case, case.dependence, settings.seed, results)
-    parts = allocate_model(portfolio, own, tail)
-    apart = Copula("independent", len(portfolio))
-    independent, tail = _model(case, apart, settings.seed, results)
-    del tail  # it can hold millions of rows
+    own, parts = _own_model(case, settings.seed, results)
+    independent = _model(case, Copula("independent", len(portfolio)), settings.seed, results)[0]
     results.scale = own.var.value or ends.worst_var.value
     risk = _ladder(portfolio, ends, own, independent, results)
     _allocation(portfolio, parts, allocate_worst(portfolio, ends.worst_var), results)
@@ -75,6 +72,12 @@ def _bounds(ends: Bounds, results: Results) -> None:
     results.values["out_level"] = ends.level
     results.values |= {f"out_{figure.key}": figure.value for figure in ends.rows()}
     results.brackets |= {label: getattr(ends, key) for key, label in BOUND_LABELS.items()}
+
+
+def _own_model(case: Case, seed: int, results: Results) -> tuple[Model, Allocation]:
+    """Its tail can hold millions of rows, and is let go before the next model is run."""
+    model, tail = _model(case, case.dependence, seed, results)
+    return model, allocate_model(case.firm.portfolio, model, tail)
 
 
 def _model(
